@@ -1,0 +1,19 @@
+"""Names for the array types that the engine passes around."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+_Scalar = TypeVar("_Scalar", bound=np.generic)
+
+
+def frozen(values: Any, dtype: type[_Scalar]) -> NDArray[_Scalar]:
+    """Return a read-only copy, so that values can be shared between threads."""
+    array = np.array(values, dtype=dtype)
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,52 @@
+"""The failures that a user can cause, and can mend."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+class FairCutError(Exception):
+    """A failure whose message is written for the user."""
+
+
+class InputError(FairCutError, ValueError):
+    """A file, column, id or option is wrong."""
+
+
+class MethodError(InputError):
+    """The chosen method cannot take this input; the message names one that can."""
+
+
+class Cancelled(FairCutError):
+    """The user stopped work that has no partial result."""
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """A group whose target no plan can reach."""
+
+    group: str
+    total: float
+    required: float
+    most: float
+
+    @property
+    def best_target(self) -> float:
+        """The greatest target, to four decimal places, that the group can reach."""
+        return int(self.most * 10_000 // self.total) / 10_000
+
+
+class Infeasible(FairCutError):
+    """No plan can meet the goal. `regions` and `links` are the locks or promises at fault."""
+
+    def __init__(
+        self,
+        message: str,
+        shortfalls: tuple[Shortfall, ...] = (),
+        regions: tuple[str, ...] = (),
+        links: tuple[int, ...] = (),
+    ) -> None:
+        super().__init__(message)
+        self.shortfalls = shortfalls
+        self.regions = regions
+        self.links = links
