@@ -9,6 +9,9 @@ from faircut.arrays import Mask
 from faircut.control import Control
 from faircut.model.plan import Guarantee
 
+# A promised chance counts as kept if it is missed by no more than this.
+CHANCE_TOLERANCE = 1e-8
+
 
 @dataclass(frozen=True)
 class Run:

@@ -1,0 +1,135 @@
+"""The default method: branch and bound, recombination and the MILP, sharing one best cut on two cores.
+
+The two lanes work in rounds of counted work and exchange results only between rounds. A search that ends in a proof
+therefore ends in the same plan on any machine, however the threads were scheduled.
+"""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+
+from faircut.arrays import Mask
+from faircut.model.plan import OPTIMALITY_GAP, relative_gap
+from faircut.solvers.instance import Instance
+from faircut.solvers.kernels.graph import HALT, measure
+from faircut.solvers.lane import Lane, halting, new_meter
+from faircut.solvers.outcome import Outcome, Run
+from faircut.solvers.scaling import Scaled
+
+# A unit of work is about one arc scanned; a core does some 200 million a second.
+_SOLO_WORK, _SOLO_WORK_AN_ARC = 2e6, 250
+_LEAST_ROUND_WORK = 2e6
+_FIRST_MILP_WORK, _MILP_MOST_LINKS, _WORK_A_MILP_NODE = 2e8, 1000, 2e5
+_SHARED_BRANCHES = 64
+# Once the best cost is this many times below the ceiling that costs were scaled for, scale them again.
+_RESCALE_RATIO = 2**10
+
+
+def solve_auto(instance: Instance, run: Run) -> Outcome:
+    """Find the cheapest feasible cut, or the best one and a bound when `run.control` is over."""
+    outcome = Outcome(instance.sealed(), 0.0)
+    while True:
+        ceiling = instance.cut_cost(outcome.cut)
+        found = _Portfolio(instance, outcome.cut, run).solve()
+        outcome = Outcome(found.cut, max(found.lower_bound, outcome.lower_bound))
+        cost = instance.cut_cost(outcome.cut)
+        if run.control.over or relative_gap(cost, outcome.lower_bound) <= OPTIMALITY_GAP or 2 * cost > ceiling:
+            return outcome
+
+
+class _Portfolio:
+    def __init__(self, instance: Instance, cut: Mask, run: Run) -> None:
+        self.instance, self.run = instance, run
+        self.scaled = Scaled.of(instance, instance.cut_cost(cut))
+        self.prover, self.improver = (
+            Lane(self.scaled, *self._lifted(cut), 2 * run.seed + lane, new_meter()) for lane in range(2)
+        )
+        self.prover.search.start(self.scaled.graph)
+        self.first_cost = self.prover.cost
+        self.bound = 0.0
+        self.prover.on_step = self.improver.on_step = self._announce
+
+    def _lifted(self, cut: Mask) -> tuple[Mask, float]:
+        lifted = self.scaled.lift(cut)
+        return lifted, measure(self.scaled.graph, lifted, np.empty(len(self.scaled.slack)))
+
+    @property
+    def _done(self) -> bool:
+        closed = self.prover.search.done and self.improver.search.done
+        return closed or self.bound > self.prover.search.cutoff
+
+    def solve(self) -> Outcome:
+        prover, improver, arcs = self.prover, self.improver, len(self.scaled.graph.head)
+        with ThreadPoolExecutor(1) as other_core, halting([prover.meter, improver.meter], self.run.control):
+            prover.run(min(_SOLO_WORK + _SOLO_WORK_AN_ARC * arcs, 10 * _SOLO_WORK) if arcs < 150_000 else 0, 0)
+            self._exchange()
+            improved_at, next_milp, spent = 0.0, _FIRST_MILP_WORK, 0.0
+            while not self._done and not prover.meter[HALT] and prover.cost * _RESCALE_RATIO > self.first_cost:
+                cost, work = prover.cost, max(_LEAST_ROUND_WORK, 300 * arcs, min(spent / 8, 1e8))
+                if spent > next_milp and len(self.instance.costs) <= _MILP_MOST_LINKS:
+                    self._milp_round(other_core, spent)
+                    next_milp = 4 * spent
+                else:
+                    self._round(other_core, work, stalled=spent > 2 * improved_at + 3 * work)
+                self._exchange()
+                spent += work
+                improved_at = spent if prover.cost < cost else improved_at
+        return Outcome(prover.cut[self.scaled.node_of], self._lower_bound())
+
+    def _round(self, other_core: Executor, work: float, stalled: bool) -> None:
+        """The second lane recombines while that pays, and then mostly takes half of the branches."""
+        prover, improver = self.prover, self.improver
+        branches = prover.search.take(_SHARED_BRANCHES) + improver.search.take(_SHARED_BRANCHES if stalled else np.inf)
+        branches = [branch for branch in branches if branch.bound <= prover.search.cutoff]
+        for at, branch in enumerate(sorted(branches, key=lambda branch: branch.bound)):
+            (improver if stalled and at % 2 else prover).search.add(branch)
+        alone = improver.search.done
+        standing = improver.cut, improver.cost
+        task = other_core.submit(improver.run, work, 1 if alone else 0.25)
+        prover.run(work, 0)
+        if alone and prover.search.done:
+            # The proof is complete, so the other lane's unfinished round cannot count.
+            improver.meter[HALT] = 1
+            task.result()
+            improver.cut, improver.cost = standing
+        task.result()
+
+    def _milp_round(self, other_core: Executor, work: float) -> None:
+        """Give HiGHS a turn: its cutting planes suit goals that are more knapsack or set cover than cut."""
+        from faircut.solvers.milp import solve_milp
+
+        prover = self.prover
+        for branch in self.improver.search.take(np.inf):
+            prover.search.add(branch)
+        run = replace(self.run, control=self.run.control.within(None), announce=lambda cut, bound: None)
+        start = prover.cut[self.scaled.node_of]
+        task = other_core.submit(solve_milp, self.instance, run, start, int(work / _WORK_A_MILP_NODE))
+        try:
+            prover.run(work, 0.1)
+            if not self._done:
+                outcome = task.result()
+                prover.adopt(*self._lifted(outcome.cut))
+                self.bound = max(self.bound, outcome.lower_bound * self.scaled.scale.factor)
+        finally:
+            run.control.stop()
+
+    def _exchange(self) -> None:
+        prover, improver = self.prover, self.improver
+        prover.adopt(improver.cut, improver.cost)
+        improver.adopt(prover.cut, prover.cost)
+        improver.learn_from(prover.search)
+        self.bound = max(self.bound, min(prover.search.bound, improver.search.bound, prover.search.cutoff))
+        self._announce()
+
+    def _lower_bound(self) -> float:
+        scale = self.scaled.scale
+        if self._done and scale.step:
+            return self.instance.cut_cost(self.prover.cut[self.scaled.node_of])
+        return scale.bound(self.bound)
+
+    def _announce(self) -> None:
+        lane = min(self.prover, self.improver, key=lambda lane: lane.cost)
+        self.run.announce(lane.cut[self.scaled.node_of], self.scaled.scale.bound(self.bound))

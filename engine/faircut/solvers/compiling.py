@@ -1,0 +1,79 @@
+"""Get the kernels ready before the clock starts."""
+
+from __future__ import annotations
+
+import platform
+import threading
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+
+from faircut.control import Control, Progress
+from faircut.solvers.child import stream_from_child
+from faircut.solvers.kernels.jit import cache_folder
+
+_loaded = threading.Event()
+_loading = threading.Lock()
+
+
+def _marker() -> Path:
+    return cache_folder() / f"ready-{platform.python_version()}-{version('numba')}-{platform.machine()}"
+
+
+def warm_up(control: Control | None = None) -> None:
+    """Load the compiled kernels. The first time ever, compile them in a child process, which spares the GIL.
+
+    Raises `Cancelled` if `control` is stopped first.
+    """
+    control = control or Control()
+    while not _loading.acquire(timeout=0.1):
+        control.check()
+        control.report(_progress(None))
+    try:
+        if _loaded.is_set():
+            return
+        if not _marker().exists():
+            control.report(_progress(0.0))
+            stream_from_child(_exercise, (), lambda fraction: control.report(_progress(fraction)), control)
+            control.check()
+            _marker().touch()
+        _exercise(lambda fraction: control.check())
+        _loaded.set()
+    finally:
+        _loading.release()
+
+
+def _progress(fraction: float | None) -> Progress:
+    return Progress("Preparing the solver for this computer. This happens only once.", fraction)
+
+
+def _exercise(send: Callable[[float], None]) -> None:
+    """Call every kernel once, with the types that the solvers use."""
+    import numpy as np
+
+    from faircut.solvers.kernels import bound, branching, fixing, flow, neighbourhood
+    from faircut.solvers.kernels.graph import Graph, arcs_of, contract, measure
+    from faircut.solvers.lane import new_meter
+    from faircut.solvers.search import terminals
+
+    small, meter, one = np.int32, new_meter(), np.ones(1)
+    first, head, twin, _ = arcs_of(3, np.array([0, 2], small), np.array([2, 1], small))
+    graph = Graph(first, head, twin, np.ones(4, np.int64), np.array([0, 0, 0, 1], small), np.zeros(1, small), one)
+    side, residual, cut = terminals(graph), graph.cost.copy(), np.arange(3) == 0
+    calls: list[Callable[[], object]] = [
+        lambda: measure(graph, cut, one.copy()),
+        lambda: bound.inflows(graph, residual),
+        lambda: flow.min_cut(graph, residual, bound.prices_of(graph, side, one), cut.copy(), meter),
+        lambda: fixing.close_in(graph, one, side.copy(), meter),
+        lambda: bound.climb(graph, one, side, residual, one.copy(), 1.0, 2, 0.1, meter),
+        lambda: bound.blend(cut[None, :].copy(), one),
+        lambda: fixing.inseparable(graph, side.copy(), residual, one, 1.0, meter),
+        lambda: fixing.agreeing(graph, side, np.zeros(3, np.int64)),
+        lambda: contract(graph, residual, np.arange(3, dtype=small), 3, 1),
+        lambda: branching.choose_node(graph, side, np.zeros(3), 1, meter),
+        lambda: neighbourhood.outwards(graph, cut, 1),
+        lambda: neighbourhood.frontier(graph, side, cut),
+    ]
+    for done, call in enumerate(calls, start=1):
+        call()
+        send(done / len(calls))

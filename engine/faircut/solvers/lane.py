@@ -1,0 +1,86 @@
+"""One core's work on a problem: branch and bound, interleaved with recombination."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+
+from faircut.arrays import Ints, Mask
+from faircut.control import Control
+from faircut.solvers.kernels.graph import HALT, WORK
+from faircut.solvers.recombine import Recombiner
+from faircut.solvers.scaling import Scaled
+from faircut.solvers.search import Search
+
+_POLL_SECONDS = 0.02
+
+
+def new_meter() -> Ints:
+    return np.zeros(2, np.int64)
+
+
+@contextmanager
+def halting(meters: Sequence[Ints], control: Control) -> Iterator[None]:
+    """Raise the meters' halt flags once `control` is over, since compiled code cannot ask."""
+    finished = threading.Event()
+
+    def watch() -> None:
+        while not control.over and not finished.wait(min(_POLL_SECONDS, control.remaining)):
+            pass
+        for meter in meters:
+            meter[HALT] = 1
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        watcher.join()
+
+
+class Lane:
+    """Holds a feasible cut and its scaled cost. It runs by counted work, never by the clock, so that it repeats."""
+
+    def __init__(self, scaled: Scaled, cut: Mask, cost: float, seed: int, meter: Ints) -> None:
+        self.cut, self.cost, self.meter = cut, cost, meter
+        self.search = Search(scaled.slack, scaled.scale, cost, meter)
+        self.recombiner = Recombiner(scaled.graph, scaled.slack, scaled.scale, seed, meter)
+        self.on_step: Callable[[], None] = lambda: None
+        self._recombining_credit = 0.0
+
+    def adopt(self, cut: Mask, cost: float) -> None:
+        if cost < self.cost:
+            self.cut, self.cost = cut, cost
+            self.search.best = min(self.search.best, cost)
+
+    def learn_from(self, search: Search) -> None:
+        """Give the recombiner a search's prices and latest relaxed cuts."""
+        if search.root_multipliers is not None:
+            self.recombiner.multipliers = search.root_multipliers
+        self.recombiner.learn([level.expand(cut) for level, cut in search.relaxed_cuts[-4:]])
+        search.relaxed_cuts = []
+
+    def run(self, work: float, recombining: float, enough: float = 0.0) -> None:
+        """Spend about this much work, that share of it recombining; end early at a cost of `enough`.
+
+        A lane that has searched all of its branches ends too, unless it is only there to recombine.
+        """
+        meter, search = self.meter, self.search
+        end = meter[WORK] + work
+        while meter[WORK] < end and not meter[HALT] and self.cost > enough and (recombining == 1 or not search.done):
+            began = meter[WORK]
+            if recombining == 1 or (recombining and self._recombining_credit > 0):
+                self.learn_from(search)
+                self.adopt(*self.recombiner.improve(self.cut, self.cost))
+                self._recombining_credit -= (1 - recombining) * (meter[WORK] - began)
+            else:
+                search.step()
+                if search.cut is not None:
+                    self.adopt(search.cut, search.best)
+                    search.cut = None
+                self._recombining_credit += recombining * (meter[WORK] - began)
+            self.on_step()
