@@ -50,3 +50,21 @@ class Infeasible(FairCutError):
         self.shortfalls = shortfalls
         self.regions = regions
         self.links = links
+
+
+class Undecided(InputError):
+    """An import that can go on once the user decides something.
+
+    The answer goes in the field `option` of the source being read. `choices` pairs labels with values; if `prompt`
+    is set, the user may type a value instead. The message ends with the `flags` that answer on the command line.
+    """
+
+    def __init__(
+        self, problem: str, option: str, flags: str, choices: tuple[tuple[str, object], ...] = (), prompt: str = ""
+    ) -> None:
+        super().__init__(f"{problem} {flags}")
+        self.problem, self.option, self.flags, self.choices, self.prompt = problem, option, flags, choices, prompt
+
+    def within(self, place: str) -> Undecided:
+        """The same question, saying where it arose."""
+        return Undecided(f"{place}: {self.problem}", self.option, self.flags, self.choices, self.prompt)

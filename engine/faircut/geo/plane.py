@@ -1,0 +1,78 @@
+"""The plane in which a map's geometry is worked out: the CRS of its regions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyproj
+import shapely
+
+from faircut.arrays import Floats
+
+LON_LAT = pyproj.CRS("EPSG:4326")
+METRES_A_DEGREE = 111_195.0
+
+
+@dataclass(frozen=True)
+class Plane:
+    """`region_size` is the width of a typical region, in the plane's units."""
+
+    crs: pyproj.CRS
+    region_size: float
+
+    @classmethod
+    def around(cls, crs: pyproj.CRS, shapes: np.ndarray) -> Plane:
+        areas = shapely.area(shapes)
+        areas = areas[areas > 0]
+        return cls(crs, float(np.sqrt(np.median(areas))) if len(areas) else np.inf)
+
+    @cached_property
+    def wraps(self) -> bool:
+        """Whether x is longitude, so that 180 and -180 are one place."""
+        return bool(self.crs.is_geographic)
+
+    @cached_property
+    def metres_a_unit(self) -> float:
+        return METRES_A_DEGREE if self.wraps else float(self.crs.axis_info[0].unit_conversion_factor)
+
+    def length(self, metres: float, share_of_region: float = np.inf) -> float:
+        """So many metres in the plane's units, but no more than a share of a typical region's width."""
+        return min(metres / self.metres_a_unit, share_of_region * self.region_size)
+
+    @property
+    def touch(self) -> float:
+        """Things closer than this meet."""
+        return self.length(1, 1e-4)
+
+    @cached_property
+    def _to_lon_lat(self) -> pyproj.Transformer:
+        return pyproj.Transformer.from_crs(self.crs, LON_LAT, always_xy=True)
+
+    def lon_lat(self, points: Floats) -> Floats:
+        points = np.asarray(points, dtype=float).reshape(-1, 2)
+        if self.wraps:
+            return points
+        return np.column_stack(self._to_lon_lat.transform(points[:, 0].tolist(), points[:, 1].tolist()))
+
+    def places(self, points: Floats) -> tuple[tuple[float, float], ...]:
+        """Points as a finding holds them."""
+        return tuple((lon, lat) for lon, lat in self.lon_lat(points[:1000]).tolist())
+
+    def seamless(self, points: Floats) -> Floats:
+        """Move points on the antimeridian's east edge to its west edge, so that they can be matched."""
+        if not self.wraps:
+            return points
+        return points - np.outer(points[:, 0] > 180 - 2 * self.touch, [360, 0])
+
+    def metres_between(self, one: Floats, other: Floats) -> Floats:
+        return np.linalg.norm(self.in_space(one) - self.in_space(other), axis=1)
+
+    def in_space(self, points: Floats) -> Floats:
+        """Coordinates in metres, in which short straight distances are true everywhere."""
+        if not self.wraps:
+            return points * self.metres_a_unit
+        lon, lat = np.radians(points).T
+        unit = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+        return unit * np.degrees(METRES_A_DEGREE)
