@@ -42,7 +42,7 @@ class Guarantee:
     """What a tree method promises on this input: at most `factor` times the optimum, or None if cut short."""
 
     factor: float | None
-    congestion: float
+    congestion: float | None
     tree_count: int
     summary: str
 

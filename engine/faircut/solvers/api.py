@@ -77,10 +77,10 @@ def solve_problem(
 
     def judged(cut: Mask, bound: float) -> Plan:
         plan = contain(problem, instance.expand(cut))
+        bound = min(bound, plan.cost)
         if plan.status == "short":
             _confirm_permitted(problem, plan, epsilon if method == "tree-lp" else 0)
         else:
-            bound = min(bound, plan.cost)
             plan = replace(plan, status=_status(plan.cost, bound))
         seconds = time.perf_counter() - began
         return replace(plan, method=method, lower_bound=bound, seal_off_cost=sealed.cost, seconds=seconds)
@@ -144,8 +144,8 @@ def prepare_run(
         raise InputError(f"There is no method {method!r} here. The methods are {listed(methods)}.")
     check_settings(time_limit, seed, epsilon)
     control = control or Control()
-    if method not in ("milp", "tree-lp"):
-        warm_up(control)
+    if method != "milp":
+        warm_up(control, trees=method != "auto")
     module, name = methods[method].split(":")
     solver = getattr(importlib.import_module(module), name)
     return Run(control.within(time_limit), int(seed), epsilon), solver

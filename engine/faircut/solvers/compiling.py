@@ -6,48 +6,52 @@ import platform
 import threading
 from collections.abc import Callable
 from importlib.metadata import version
-from pathlib import Path
 
 from faircut.control import Control, Progress
 from faircut.solvers.child import stream_from_child
 from faircut.solvers.kernels.jit import cache_folder
 
-_loaded = threading.Event()
+_loaded: set[str] = set()
 _loading = threading.Lock()
 
 
-def _marker() -> Path:
-    return cache_folder() / f"ready-{platform.python_version()}-{version('numba')}-{platform.machine()}"
+def warm_up(control: Control | None = None, *, trees: bool = False) -> None:
+    """Load the default method's compiled kernels, or the tree methods'. Raises `Cancelled` if stopped first.
 
-
-def warm_up(control: Control | None = None) -> None:
-    """Load the compiled kernels. The first time ever, compile them in a child process, which spares the GIL.
-
-    Raises `Cancelled` if `control` is stopped first.
+    The first time ever they are compiled in a child process, which leaves this one's GIL free.
     """
     control = control or Control()
+    name, exercise = ("trees", _exercise_trees) if trees else ("flows", _exercise_flows)
+    if name in _loaded:
+        return
     while not _loading.acquire(timeout=0.1):
         control.check()
-        control.report(_progress(None))
+        control.report(Progress("Preparing the solver"))
     try:
-        if _loaded.is_set():
-            return
-        if not _marker().exists():
+        marker = cache_folder() / f"{name}-{platform.python_version()}-{version('numba')}-{platform.machine()}"
+        if not marker.exists():
             control.report(_progress(0.0))
-            stream_from_child(_exercise, (), lambda fraction: control.report(_progress(fraction)), control)
+            stream_from_child(exercise, (), lambda fraction: control.report(_progress(fraction)), control)
             control.check()
-            _marker().touch()
-        _exercise(lambda fraction: control.check())
-        _loaded.set()
+            marker.touch()
+        exercise(lambda fraction: control.check())
+        _loaded.add(name)
     finally:
         _loading.release()
 
 
-def _progress(fraction: float | None) -> Progress:
+def _progress(fraction: float) -> Progress:
     return Progress("Preparing the solver for this computer. This happens only once.", fraction)
 
 
-def _exercise(send: Callable[[float], None]) -> None:
+def _exercise_trees(send: Callable[[float], None]) -> None:
+    from faircut.trees.methods import rehearse
+
+    rehearse()
+    send(1.0)
+
+
+def _exercise_flows(send: Callable[[float], None]) -> None:
     """Call every kernel once, with the types that the solvers use."""
     import numpy as np
 

@@ -1,60 +1,89 @@
-"""The practical lottery, by column generation."""
+"""The practical lottery, by column generation.
+
+For a trial budget, the master LP finds the best odds over the known cuts. If a promise is broken, its duals say
+which nodes to value, and pricing looks for a cut within the budget that protects enough of them. Either the promises
+come to be kept, which lowers the budget, or pricing fails, and its bound raises the lower bound.
+"""
 
 from __future__ import annotations
 
-import os
 import numpy as np
 
-from faircut.control import Control, Progress
+from faircut.arrays import Floats
+from faircut.control import Progress
 from faircut.model.plan import OPTIMALITY_GAP, relative_gap
 from faircut.solvers.instance import Instance
 from faircut.solvers.lane import halting, new_meter
-from faircut.solvers.master import CutPool, Master, simplest_odds
-from faircut.solvers.outcome import Mixture, Run
-from faircut.solvers.pricing import FlowPricer
-def E(name, default): return float(os.environ.get(name, default))
+from faircut.solvers.master import CutPool, Master, Odds, finish_lottery
+from faircut.solvers.outcome import CHANCE_TOLERANCE, Mixture, Run
+from faircut.solvers.pricing import FlowPricer, Pricer
 
-def solve_lottery(instance: Instance, run: Run) -> Mixture:
-    control = run.control
-    pool, meter = CutPool(instance), new_meter()
-    pricer = FlowPricer(instance, run.seed, meter)
-    best, upper, lower = {0: 1.0}, pool.costs[0], 0.0
-    ties = np.bincount(instance.heads[instance.tails == 0], instance.costs[instance.tails == 0], instance.size) * (instance.chances > 0)
-    ties /= ties.sum() or 1
-    work = max(3e6, E("W", 2000) * len(instance.costs))
-    import time; t0=time.time(); n=0; tm=0
-    with halting([meter], control):
-        p = pricer.price(ties, 0, 0, upper, 4*work, [])
-        lower = floor = p.bound
-        for c in p.cuts: floor = pool.costs[pool.add(c)]
-        centre = ties
-        while not control.over and relative_gap(upper, lower) > OPTIMALITY_GAP:
-            if floor >= upper * (1 - 1e-7):
-                floor, work = lower, 2 * work
-            budget = upper * (1 - 1e-7) if relative_gap(upper, floor) < 0.005 else floor + E("F", 0.6) * (upper - floor)
-            master = Master(pool, pool.within(budget))
-            margin = E("M", 0.1); smooth = E("S", 0.5); avg = centre
-            while not control.over:
-                t1=time.time(); odds = master.solve(control); tm+=time.time()-t1; n+=1
-                if odds and odds.valid:
-                    best = odds.probabilities; upper = pool.budget_of(best); pricer.rescale(upper)
-                    break
-                values = odds.values if odds else ties
-                hints = [pool.cuts[k] for k in odds.probabilities] if odds else []
-                vs = (1 - smooth) * values + smooth * avg
-                p = pricer.price(vs, margin, budget, upper, work, hints)
-                if not margin and p.bound > lower: lower = p.bound; centre = vs
-                numbers = [pool.add(c) for c in p.cuts]
-                avg = (1-E("A",0.2))*avg + E("A",0.2)*values
-                good = [k for k in numbers if pool.costs[k] <= budget]
-                master.admit(good)
-                useful = any(values @ (1 - instance.chances - pool.cuts[k]) > (odds.surplus if odds else -1) + 1e-9 for k in good)
-                if good and not useful: smooth = smooth * 0.5 if smooth > 0.05 else 0
-                if not good:
-                    if margin: margin = margin / 2 if margin > 0.005 else 0
-                    else:
-                        floor = min([upper, *(pool.costs[k] for k in numbers)])
-                        break
-            if E("V", 0): print(f"{time.time()-t0:.2f} master {tm:.2f} it {n} pool {len(pool.cuts)} lower {lower:.0f} floor {floor:.0f} budget {budget:.0f} upper {upper:.0f} plans {len(best)} rows {len(master._nodes)}")
-    best = simplest_odds(pool, best, Control().within(0.5))
-    return Mixture([pool.cuts[k] for k in best], list(best.values()), lower)
+_LEAST_WORK, _WORK_A_LINK = 3e6, 1000
+# The duals swing wildly, so price with a blend of them and their running mean.
+_SMOOTHING, _MEAN_STEP = 0.7, 0.05
+# Asking for more than the promises need gives cuts that help for longer.
+_MARGIN, _LEAST_MARGIN = 0.1, 0.005
+_TRIAL_SHARE, _CLOSE_GAP = 0.75, 0.005
+
+
+def solve_lottery(instance: Instance, run: Run, pricer: Pricer | None = None) -> Mixture:
+    """Find the lottery of least budget, or the best one and a bound when `run.control` is over."""
+    meter = new_meter()
+    with halting([meter], run.control):
+        return _BudgetSearch(instance, run, pricer or FlowPricer(instance, run.seed, meter)).solve()
+
+
+class _BudgetSearch:
+    """`lower` is proved. `floor` is where pricing has failed with the present effort, which is only a hint."""
+
+    def __init__(self, instance: Instance, run: Run, pricer: Pricer) -> None:
+        self.instance, self.control, self.pricer = instance, run.control, pricer
+        self.pool = CutPool(instance)
+        self.best, self.upper = {0: 1.0}, self.pool.costs[0]
+        self.lower = self.floor = 0.0
+        self.work = max(_LEAST_WORK, _WORK_A_LINK * len(instance.costs))
+        # A neighbour of the outbreak is protected only if its links to it are closed, so those are the first values.
+        direct = instance.tails == 0
+        ties = np.bincount(instance.heads[direct], instance.costs[direct], instance.size) * (instance.chances > 0)
+        self.centre: Floats = ties / (ties.sum() or 1)
+
+    def solve(self) -> Mixture:
+        first = self.pricer.price(self.centre, 0, 0, self.upper, 8 * self.work, [])
+        self.lower = first.bound
+        self.floor = min([self.upper, *(self.pool.costs[self.pool.add(cut)] for cut in first.cuts)])
+        while not self.control.over and relative_gap(self.upper, self.lower) > OPTIMALITY_GAP:
+            just_under = self.upper * (1 - OPTIMALITY_GAP / 10)
+            if self.floor >= just_under:
+                self.floor, self.work = self.lower, 2 * self.work
+            close = relative_gap(self.upper, self.floor) < _CLOSE_GAP
+            self._try(just_under if close else self.floor + _TRIAL_SHARE * (self.upper - self.floor))
+        return finish_lottery(self.pool, self.best, self.lower)
+
+    def _try(self, budget: float) -> None:
+        """Generate cuts until the promises are kept within `budget`, or pricing finds no more."""
+        pool = self.pool
+        master, margin, smoothing, mean = Master(pool, pool.within(budget)), _MARGIN, _SMOOTHING, self.centre
+        while not self.control.over:
+            self.control.report(Progress("Searching", None, self.upper, min(self.lower, self.upper)))
+            odds = master.solve(self.control) or Odds({}, -1.0, self.centre)
+            if odds.valid:
+                self.best, self.upper = odds.probabilities, pool.budget_of(odds.probabilities)
+                return
+            values = (1 - smoothing) * odds.values + smoothing * mean
+            mean = (1 - _MEAN_STEP) * mean + _MEAN_STEP * odds.values
+            hints = [pool.cuts[number] for number in odds.probabilities]
+            priced = self.pricer.price(values, margin, budget, self.upper, self.work, hints)
+            if not margin and priced.bound > self.lower:
+                self.lower, self.centre = priced.bound, values
+            found = [pool.add(cut) for cut in priced.cuts]
+            affordable = [number for number in found if pool.costs[number] <= budget]
+            fresh = master.admit(affordable)
+            if affordable and (fresh or smoothing):
+                gains = [odds.values @ (1 - self.instance.chances - pool.cuts[number]) for number in affordable]
+                if max(gains) <= odds.surplus + CHANCE_TOLERANCE / 10 or not fresh:
+                    smoothing = smoothing / 2 if smoothing > 0.05 else 0
+            elif margin:
+                margin = margin / 2 if margin > _LEAST_MARGIN else 0
+            else:
+                self.floor = min([self.upper, *(pool.costs[number] for number in found if number not in affordable)])
+                return

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     import pulp
     from scipy import sparse
 
-_TINY_NONZEROS = 600
+_TINY_MILP_NONZEROS, _TINY_LP_NONZEROS = 600, 6000
 # HiGHS keeps one pool of threads for the process, and fails if this setting ever changes.
 _OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 5e-8, "mip_abs_gap": 0.0}
 
@@ -88,7 +88,7 @@ def solve_program(
         best = replace(news, values=best.values if news.values is None else news.values)
         on_solution(news)
 
-    if len(program.row_value) <= _TINY_NONZEROS:
+    if len(program.row_value) <= (_TINY_MILP_NONZEROS if program.integer.any() else _TINY_LP_NONZEROS):
         _run(receive, program, start, node_limit, control)
     else:
         stream_from_child(_run, (program, start, node_limit), receive, control)

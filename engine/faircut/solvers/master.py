@@ -12,9 +12,10 @@ from faircut.arrays import Floats, Mask
 from faircut.control import Control
 from faircut.solvers.instance import Instance
 from faircut.solvers.lp import GrowingProgram
-from faircut.solvers.outcome import CHANCE_TOLERANCE
+from faircut.solvers.outcome import CHANCE_TOLERANCE, Mixture
 
 _ROWS_AT_ONCE = 12
+_FINISHING_SECONDS = 0.3
 # Dropping a plan from a lottery is worth this much more expected cost.
 _PRICE_OF_FEWER_PLANS = 0.01
 
@@ -126,7 +127,19 @@ class Master:
         return len(worst) > 0
 
 
-def simplest_odds(pool: CutPool, probabilities: dict[int, float], control: Control) -> dict[int, float]:
+def finish_lottery(pool: CutPool, best: dict[int, float], lower_bound: float) -> Mixture:
+    """Make the most of the cuts in hand. This runs after a Stop too, so it has a short clock of its own."""
+    budgets = sorted({cost for cost in pool.costs if lower_bound <= cost < pool.budget_of(best) * (1 - 1e-6)})
+    control = Control().within(_FINISHING_SECONDS)
+    while budgets and not control.over:
+        middle = len(budgets) // 2
+        odds = Master(pool, pool.within(budgets[middle])).solve(control)
+        best, budgets = (odds.probabilities, budgets[:middle]) if odds and odds.valid else (best, budgets[middle + 1 :])
+    best = _simplest_odds(pool, best, Control().within(_FINISHING_SECONDS))
+    return Mixture([pool.cuts[number] for number in best], list(best.values()), lower_bound)
+
+
+def _simplest_odds(pool: CutPool, probabilities: dict[int, float], control: Control) -> dict[int, float]:
     """Without raising the budget, lower the expected cost, then drop plans for as long as that costs little."""
     numbers = pool.within(pool.budget_of(probabilities))
 

@@ -9,12 +9,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from faircut.arrays import Floats, Ints, Mask
 from faircut.solvers.instance import Instance
-from faircut.solvers.kernels.graph import WORK, measure
+from faircut.solvers.kernels.graph import measure
 from faircut.solvers.lane import Lane
 from faircut.solvers.outcome import CHANCE_TOLERANCE
 from faircut.solvers.scaling import Scaled
@@ -26,12 +27,23 @@ class Priced:
 
     cuts: list[Mask]
     bound: float
-    proved: bool
+
+
+class Pricer(Protocol):
+    def price(
+        self, values: Floats, margin: float, enough: float, ceiling: float, work: float, hints: list[Mask]
+    ) -> Priced:
+        """Look for a cut cheaper than `ceiling` that protects enough value. A cost of `enough` will do."""
+
+
+def value_slack(instance: Instance, values: Floats) -> float:
+    """The most value that a lottery can concede on average."""
+    return float(values @ (1 - instance.chances) + CHANCE_TOLERANCE / 10 * values.sum())
 
 
 def with_values(instance: Instance, values: Floats, margin: float = 0.0) -> tuple[Floats, Floats]:
     """The instance's groups and one more, as dense masses and slacks. `margin` withholds a share of its slack."""
-    slack = (1 - margin) * float(values @ (1 - instance.chances)) + CHANCE_TOLERANCE / 10 * values.sum()
+    slack = (1 - margin) * value_slack(instance, values)
     return np.vstack([instance.mass.toarray(), values]), np.append(instance.slack, slack)
 
 
@@ -42,21 +54,12 @@ class FlowPricer:
         self.instance, self.meter = instance, meter
         self._random = np.random.default_rng(seed)
         self._ceiling = math.inf
-        self.rescale(instance.cut_cost(instance.sealed()))
-
-    def rescale(self, ceiling: float) -> None:
-        """Scale the costs anew if budgets have fallen far."""
-        if 4 * ceiling < self._ceiling:
-            self._ceiling, self._scaled = ceiling, Scaled.of(self.instance, ceiling)
-
-    @property
-    def work(self) -> int:
-        return int(self.meter[WORK])
 
     def price(
         self, values: Floats, margin: float, enough: float, ceiling: float, work: float, hints: list[Mask]
     ) -> Priced:
-        """Look for a cut cheaper than `ceiling` that protects enough value, ending early at a cost of `enough`."""
+        if 4 * ceiling < self._ceiling:
+            self._ceiling, self._scaled = ceiling, Scaled.of(self.instance, ceiling)
         scaled = self._scaled.demanding(*with_values(self.instance, values, margin))
         scale, sealed = scaled.scale, scaled.lift(self.instance.sealed())
         cost = measure(scaled.graph, sealed, np.empty(len(scaled.slack)))
@@ -68,4 +71,4 @@ class FlowPricer:
         lane.run(work, 0.4, enough * scale.factor + 0.5)
         search = lane.search
         bound = scale.bound(min(search.bound, search.best if scale.step else search.cutoff))
-        return Priced([cut[scaled.node_of] for cut in found[1:]], bound, search.done)
+        return Priced([cut[scaled.node_of] for cut in found[1:]], bound)

@@ -1,0 +1,79 @@
+"""The tree LP and its dependent rounding (Algorithm 1 and Theorem 3.8), for any number of groups."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from faircut.arrays import Floats, Mask
+from faircut.control import Control
+from faircut.errors import Cancelled
+from faircut.solvers.instance import Instance
+from faircut.solvers.lp import Program, solve_program
+from faircut.trees.racke import CutTree
+
+# The paper's beta, and the c of its Markov inequality.
+_BETA, MARKOV = 2, 4
+
+
+def tree_lp(instance: Instance, tree: CutTree, control: Control) -> tuple[Floats, float]:
+    """Solve the paper's LP through PuLP. Return y, each node's share of protection, and the LP's value.
+
+    The edge variables are left implicit: x above a node is its y less its parent's.
+    """
+    size, below = instance.size, np.arange(1, instance.size)
+    identity = sparse.eye_array(size, format="csr")
+    edges = identity[below] - identity[tree.parent[below]]
+    totals = instance.mass.sum(axis=1)
+    covering = sparse.diags_array(1 / totals) @ instance.mass if len(totals) else instance.mass
+    rows = sparse.vstack([-edges, -covering, -identity[np.flatnonzero(instance.forced)]])
+    limits = np.concatenate([np.zeros(size - 1), instance.slack / totals - 1, -np.ones(instance.forced.sum())])
+    unit = float(np.median(tree.costs[below]))
+    upper = (np.arange(size) > 0).astype(float)
+    program = Program.of(tree.costs[below] / unit @ edges, upper, np.zeros(size, dtype=bool), rows, limits)
+    solution = solve_program(program, control)
+    if not solution.proved or solution.values is None:
+        raise Cancelled("The tree LP was not solved.")
+    shares = np.where(instance.forced, 1.0, np.clip(np.round(solution.values, 9), 0, 1))
+    return shares, max(solution.bound * unit * (1 - 1e-7), 0.0)
+
+
+def round_once(tree: CutTree, shares: Floats, random: np.random.Generator) -> Mask:
+    """Algorithm 1: from the root down, cut an edge with chance x / (1 - x above it). Return who is protected."""
+    protected = np.zeros(len(shares), dtype=bool)
+    for level in tree.levels():
+        above = shares[tree.parent[level]]
+        cut = random.random(len(level)) * (1 - above) < shares[level] - above
+        protected[level] = protected[tree.parent[level]] | cut
+    return protected
+
+
+def round_limit(instance: Instance, epsilon: float) -> int:
+    """The paper's N. It is 0 for one group, so one group counts as two."""
+    totals = instance.mass.sum(axis=1)
+    least_share = float((1 - instance.slack / totals).min(initial=1))
+    return math.ceil(10 * _BETA * math.log(max(len(totals), 2)) / (epsilon**2 * max(least_share, 1e-9)))
+
+
+def round_until_covered(
+    instance: Instance,
+    tree: CutTree,
+    shares: Floats,
+    value: float,
+    epsilon: float,
+    random: np.random.Generator,
+    control: Control,
+) -> Mask:
+    """Unite roundings until each group has 1 - epsilon of its due, starting afresh after N. Return who is conceded."""
+    limit, slack = round_limit(instance, epsilon), instance.slack + epsilon * instance.required
+    while True:
+        conceded = np.ones(instance.size, dtype=bool)
+        for _ in range(limit):
+            control.check()
+            conceded &= ~round_once(tree, shares, random)
+            if (instance.mass @ conceded.astype(float) <= slack).all():
+                if tree.cut_cost(conceded) <= MARKOV * limit * value or not value:
+                    return conceded
+                break
