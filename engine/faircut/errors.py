@@ -17,6 +17,10 @@ class MethodError(InputError):
     """The chosen method cannot take this input; the message names one that can."""
 
 
+class NoRows(InputError):
+    """A file was read, and holds nothing."""
+
+
 class Cancelled(FairCutError):
     """The user stopped work that has no partial result."""
 

@@ -63,7 +63,9 @@ def cut_at_antimeridian(shapes: np.ndarray) -> tuple[np.ndarray, Mask]:
     for at in np.flatnonzero(changed):
         parts, dimensions = shapely.get_parts(shapes[at]), shapely.get_dimensions(shapes[at])
         if dimensions == 0:
-            result[at] = shapely.transform(shapes[at], lambda xy: np.column_stack([(xy[:, 0] + 180) % 360 - 180, xy[:, 1]]))
+            result[at] = shapely.transform(
+                shapes[at], lambda xy: np.column_stack([(xy[:, 0] + 180) % 360 - 180, xy[:, 1]])
+            )
         elif dimensions == 1:
             pieces = [piece for part in parts for piece in _line_parts(part)]
             result[at] = pieces[0] if len(pieces) == 1 else shapely.MultiLineString(pieces)

@@ -69,7 +69,8 @@ class Atlas:
 
     `shapes` has one entry a node of the network, None where a region has no position. `links` has one row a link,
     with `layer` (a position in `layers`), `feature` (a position in that layer's features), and `x` and `y` (where to
-    close it). `guessed_encoding` is set while the regions' text might yet prove to be in another.
+    close it). `guessed_encoding` is set while the regions' text might yet prove to be in another. `backdrop` is land to
+    draw under regions that are points; it plays no part in any plan.
     """
 
     network: Network
@@ -80,6 +81,7 @@ class Atlas:
     name: str = ""
     credits: str = ""
     guessed_encoding: str | None = None
+    backdrop: tuple[shapely.Geometry, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Atlas {self.name!r}: {self.network.region_count} regions, {self.network.link_count} links>"

@@ -16,21 +16,26 @@ import numpy as np
 import pandas as pd
 
 from faircut.control import Control
-from faircut.errors import InputError, Undecided
+from faircut.errors import InputError, NoRows, Undecided
 from faircut.geo import tables, vectors
 from faircut.geo.limits import check_size
 from faircut.geo.sheet import Sheet
 from faircut.geo.sources import Source
 from faircut.text import listed
 
-Role = Literal["regions", "links", "join"]
+Role = Literal["regions", "links", "join", "closures"]
 
 _TEXT, _WORKBOOKS, _ARCHIVES = (".csv", ".tsv", ".txt", ".tab"), (".xlsx", ".xlsm"), (".zip", ".kmz")
 _VECTORS = (".shp", ".gpkg", ".geojson", ".json", ".kml", ".fgb", ".dbf")
 SUFFIXES = (*_VECTORS, *_TEXT, *_WORKBOOKS, *_ARCHIVES)
 SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 # What each role can be read from, the likeliest first. Layers of unknown kind always stay in the running.
-_PREFERENCES = {"regions": ("Polygon", "Point", "table"), "links": ("Line", "table"), "join": ("table",)}
+_PREFERENCES = {
+    "regions": ("Polygon", "Point", "table"),
+    "links": ("Line", "table"),
+    "join": ("table",),
+    "closures": ("Line", "Point", "table"),
+}
 
 
 @dataclass(frozen=True)
@@ -117,7 +122,13 @@ def _layers(file: Path, member: str, outer: str, scratch: Path) -> list[Layer]:
         found = vectors.layer_kinds(file, name)
     named = suffix in (".gpkg", ".kml", *_WORKBOOKS)
     return [
-        Layer(":".join(filter(None, [member, inner * named])) or Path(outer).stem, kind or "table", file, inner, (*repairs,))
+        Layer(
+            ":".join(filter(None, [member, inner * named])) or Path(outer).stem,
+            kind or "table",
+            file,
+            inner,
+            (*repairs,),
+        )
         for inner, kind in found
     ]
 
@@ -148,7 +159,9 @@ def _chosen(layers: list[Layer], source: Source, role: Role) -> list[Layer]:
             return fitting
         fitting, problem = layers, f"{name} has no single layer called {source.layer!r}. It has"
     names = [layer.name for layer in fitting]
-    raise Undecided(f"{problem}: {listed(names, 30)}.", "layer", "Choose one with --layer.", tuple(zip(names, names, strict=True)))
+    raise Undecided(
+        f"{problem}: {listed(names, 30)}.", "layer", "Choose one with --layer.", tuple(zip(names, names, strict=True))
+    )
 
 
 def read_from(
@@ -164,7 +177,9 @@ def read_from(
     elif layer.path.suffix.lower() in _WORKBOOKS:
         sheet = tables.read_workbook(layer.path, name, layer.inner, wanted, control)
     else:
-        sheet, *others = (vectors.read_layer(one.path, name, one.inner, source.encoding, control, most) for one in chosen)
+        sheet, *others = (
+            vectors.read_layer(one.path, name, one.inner, source.encoding, control, most) for one in chosen
+        )
         if others:
             sheet.table = pd.concat([part.table for part in (sheet, *others)], ignore_index=True)
             sheet.table.index += 1
@@ -177,7 +192,7 @@ def read_from(
         if source.layer is None:
             sheet.note("assumed", f"not read from it: {listed(one.name for one in layers if one not in chosen)}.")
     if not len(sheet.table):
-        raise InputError(f"{name} has no rows.")
+        raise NoRows(f"{name} has no rows.")
     sheet.decimal = source.decimal
     return sheet
 

@@ -39,7 +39,9 @@ def join_table(atlas: Atlas, source: JoinSource, control: Control | None = None)
         )
     if matches.loose:
         count = counted(len(matches.loose), "id")
-        sheet.note("repaired", f"{count} written differently from the regions' matched.", regions=list(matches.loose.values()))
+        sheet.note(
+            "repaired", f"{count} written differently from the regions' matched.", regions=list(matches.loose.values())
+        )
     if not known.all():
         strangers = listed(repr(text) for text, found in zip(texts, known, strict=True) if not found)
         sheet.note("notice", f"no region matches {sheet.rows(~known)}: {strangers}.")

@@ -81,7 +81,9 @@ def _cut_two_sided(neighbours: Neighbours, costs: Floats, regions: int, size: in
         touched = sorted({node for junction in tangle for node in neighbours[junction] if node < regions})
         if len(touched) > 2:
             continue
-        ties = [(junction, other, bundle) for junction in tangle for other, bundle in _detach(neighbours, junction).items()]
+        ties = [
+            (junction, other, bundle) for junction in tangle for other, bundle in _detach(neighbours, junction).items()
+        ]
         if len(touched) == 2:
             _attach(neighbours, touched[0], touched[1], _minimum_cut(ties, costs, touched[0], touched[1]))
 

@@ -34,7 +34,10 @@ def table_links(atlas: Atlas, sheet: Sheet, source: LinkSource) -> tuple[Atlas, 
     tails, heads, network = tails[known], heads[known], atlas.network
 
     def describe(at: int) -> str:
-        ends = (network.names[end] + f" [{network.ids[end]}]" * (network.names[end] != network.ids[end]) for end in (tails[at], heads[at]))
+        ends = (
+            network.names[end] + f" [{network.ids[end]}]" * (network.names[end] != network.ids[end])
+            for end in (tails[at], heads[at])
+        )
         return f" ({' to '.join(ends)})"
 
     costs = read_costs(sheet, source, describe)
@@ -44,7 +47,11 @@ def table_links(atlas: Atlas, sheet: Sheet, source: LinkSource) -> tuple[Atlas, 
         sheet.note("notice", f"the same region is at both ends of {sheet.rows(inside)}: no link.", regions=regions)
     linking = ~inside & ~np.isnan(costs)
     rows = np.flatnonzero(linking & ~_second_directions(atlas, sheet, source, tails, heads, costs, linking))
-    return atlas, costs, link_table(0, rows, tails[rows], heads[rows], costs[rows], midpoints(atlas, tails[rows], heads[rows]))
+    return (
+        atlas,
+        costs,
+        link_table(0, rows, tails[rows], heads[rows], costs[rows], midpoints(atlas, tails[rows], heads[rows])),
+    )
 
 
 def midpoints(atlas: Atlas, tails: Ints, heads: Ints) -> Floats:
@@ -108,17 +115,23 @@ def _second_directions(
     atlas: Atlas, sheet: Sheet, source: LinkSource, tails: Ints, heads: Ints, costs: Floats, linking: Mask
 ) -> Mask:
     """Report pairs that are listed more than once, and mark the rows to skip if each is to count once."""
-    pairs, pair = np.unique(np.minimum(tails, heads) * atlas.network.node_count + np.maximum(tails, heads), return_inverse=True)
+    pairs, pair = np.unique(
+        np.minimum(tails, heads) * atlas.network.node_count + np.maximum(tails, heads), return_inverse=True
+    )
     forward = tails < heads
     rows = [np.bincount(pair, linking & way, len(pairs)) for way in (forward, ~forward)]
     again = linking & (np.where(forward, rows[0][pair], rows[1][pair]) > 1)
     if again.any():
-        sheet.note("notice", f"{sheet.rows(again)} repeat a pair in the same direction. Each is a link; their costs add up.")
+        sheet.note(
+            "notice", f"{sheet.rows(again)} repeat a pair in the same direction. Each is a link; their costs add up."
+        )
     both = (rows[0] > 0) & (rows[1] > 0)
     skipped = np.zeros(len(tails), dtype=bool)
     if not both.any():
         return skipped
-    listing = f"{counted(int(both.sum()), 'pair')} of regions {'is' if both.sum() == 1 else 'are'} listed in both directions"
+    listing = (
+        f"{counted(int(both.sum()), 'pair')} of regions {'is' if both.sum() == 1 else 'are'} listed in both directions"
+    )
     places = atlas.plane.places(midpoints(atlas, tails[both[pair]], heads[both[pair]]))
     if source.both_directions == "sum":
         advice = "If the two rows describe one link, count it once instead (--both-directions once)."
@@ -146,4 +159,6 @@ def _unfold_matrix(sheet: Sheet) -> None:
     sheet.table = pd.DataFrame(
         {"from": origins[rows], "to": destinations[columns], "cost": values[rows, columns]}, index=grid.index[rows]
     )
-    sheet.note("assumed", "it is a matrix of costs, with origins down and destinations across. A blank or 0 is no link.")
+    sheet.note(
+        "assumed", "it is a matrix of costs, with origins down and destinations across. A blank or 0 is no link."
+    )

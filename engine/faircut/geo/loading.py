@@ -108,7 +108,9 @@ def _links_of(atlas: Atlas) -> pd.DataFrame:
 
 def _with_links(atlas: Atlas, links: pd.DataFrame) -> Atlas:
     network = replace(atlas.network, tails=links["tail"], heads=links["head"], costs=links["cost"])
-    kept = links[["layer", "feature", "x", "y"]].astype({"layer": np.int64, "feature": np.int64, "x": float, "y": float})
+    kept = links[["layer", "feature", "x", "y"]].astype(
+        {"layer": np.int64, "feature": np.int64, "x": float, "y": float}
+    )
     return replace(atlas, network=network, links=kept.reset_index(drop=True))
 
 

@@ -38,7 +38,11 @@ class Locator:
             return regions, metres
         metres[outside] = np.inf
         # A degree of longitude shrinks towards the poles, so search each band of latitude at its own aspect.
-        bands = np.round(np.log2(np.cos(np.radians(points[outside, 1].clip(-89, 89)))) * 4) if self.plane.wraps else 0 * outside
+        bands = (
+            np.round(np.log2(np.cos(np.radians(points[outside, 1].clip(-89, 89)))) * 4)
+            if self.plane.wraps
+            else 0 * outside
+        )
         for band in np.unique(bands):
             self._search(points, outside[bands == band], np.array([2 ** (band / 4), 1]), regions, metres)
         return regions, metres

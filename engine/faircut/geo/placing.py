@@ -49,7 +49,9 @@ def _source_crs(sheet: Sheet, shapes: np.ndarray, given: str | None, regions_crs
     if crs is None:
         sheet.note("assumed", "it names no CRS. Its coordinates fit longitude and latitude, and were read so.")
     elif crs.is_projected and not given and not len(beyond):
-        sheet.note("notice", f"its CRS is {crs.name}, yet its coordinates look like degrees. If they are, set EPSG:4326.")
+        sheet.note(
+            "notice", f"its CRS is {crs.name}, yet its coordinates look like degrees. If they are, set EPSG:4326."
+        )
     return crs or LON_LAT
 
 

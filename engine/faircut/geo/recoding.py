@@ -39,10 +39,15 @@ def _recoded_atlas(atlas: Atlas, was: str, encoding: str) -> Atlas:
 
     network = atlas.network
     network = replace(
-        network, ids=again(network.ids), names=again(network.names), attributes=recoded(network.attributes, was, encoding)
+        network,
+        ids=again(network.ids),
+        names=again(network.names),
+        attributes=recoded(network.attributes, was, encoding),
     )
     findings = tuple(
-        replace(item, message=item.message.replace(encoding_note(was), encoding_note(encoding)), regions=again(item.regions))
+        replace(
+            item, message=item.message.replace(encoding_note(was), encoding_note(encoding)), regions=again(item.regions)
+        )
         if item.about == ""
         else item
         for item in atlas.findings

@@ -114,7 +114,9 @@ def _from_coordinates(sheet: Sheet) -> np.ndarray:
         cells = sheet.table[column]
         if header_key(column).startswith("l"):
             # Degrees never run to thousands, so either mark is the decimal one.
-            numbers = parse_numbers(cells.map(lambda cell: cell.replace(",", ".") if isinstance(cell, str) else cell), ".")
+            numbers = parse_numbers(
+                cells.map(lambda cell: cell.replace(",", ".") if isinstance(cell, str) else cell), "."
+            )
         else:
             numbers = sheet.numbers(cells)
         for at in np.flatnonzero(~np.isfinite(numbers)):

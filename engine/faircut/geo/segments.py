@@ -65,7 +65,9 @@ class Segments:
                 control.check()
                 mine, theirs = others.tree.query(boxes[at : at + step])
                 mine += at
-                pairs, shares = _contacts(starts[mine], ends[mine], others.starts[theirs], others.ends[theirs], distance)
+                pairs, shares = _contacts(
+                    starts[mine], ends[mine], others.starts[theirs], others.ends[theirs], distance
+                )
                 found.append((begin + mine[pairs], shares))
                 at += step
                 step = int(np.clip(step * 200_000 / (len(mine) + 1), 20, 4 * step))

@@ -42,7 +42,9 @@ def surface_links(atlas: Atlas, layers: Sequence[LinkLayer], control: Control) -
     lines = np.concatenate([np.asarray(layer.features.geometry.array) for _, layer in surface] or [np.zeros(0, object)])
     if not shapely.length(lines).any():
         nothing = np.zeros(0, np.int64)
-        return SurfaceLinks(link_table(0, nothing, nothing, nothing, np.zeros(0), np.zeros((0, 2))), np.zeros((0, 2)), [])
+        return SurfaceLinks(
+            link_table(0, nothing, nothing, nothing, np.zeros(0), np.zeros((0, 2))), np.zeros((0, 2)), []
+        )
     return _Linker(atlas, surface, lines, control).link()
 
 
@@ -79,7 +81,9 @@ class _Linker:
         inside, loose = np.flatnonzero(self.end_region >= 0), np.flatnonzero(self.end_region < 0)
         self._add_at_ends(self.end_region[inside], inside)
         middles = self.stretches.middle[self.end_stretch[loose[::2]]]
-        self._add(self.end_joint[loose[::2]], self.end_joint[loose[1::2]], self.end_stretch[loose[::2]], middles, middles)
+        self._add(
+            self.end_joint[loose[::2]], self.end_joint[loose[1::2]], self.end_stretch[loose[::2]], middles, middles
+        )
         landed = self._land_on_shores()
         self._mend_dead_ends(landed)
         self._serve_borders()

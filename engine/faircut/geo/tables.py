@@ -36,7 +36,9 @@ def read_delimited(path: Path, name: str, encoding: str | None, wanted: Sequence
     data = path.read_bytes()
     encoding, guessed = (encoding, False) if encoding else detect_encoding(data)
     if not decodes(data, encoding):
-        raise Undecided(f"{name} is not {encoding} text.", "encoding", "Name its encoding with --encoding.", (), "Encoding")
+        raise Undecided(
+            f"{name} is not {encoding} text.", "encoding", "Name its encoding with --encoding.", (), "Encoding"
+        )
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{name} is a workbook or an archive, not text. Save it as .csv or .xlsx.")
     text = data.decode(encoding).translate(_INVISIBLE)
@@ -178,9 +180,13 @@ def _sheet(name: str, rows: list[Row], wanted: Sequence[str]) -> Sheet:
     unnamed = [column for column, cell in zip(table.columns, header, strict=True) if cell == ""]
     sheet = Sheet(name, table.drop(columns=[column for column in unnamed if (table[column] == "").all()]))
     if at:
-        sheet.note("assumed", f"the header is in row {rows[at][0]}; {counted(at, 'row')} above it were read as a title.")
+        sheet.note(
+            "assumed", f"the header is in row {rows[at][0]}; {counted(at, 'row')} above it were read as a title."
+        )
     if len(data) < len(body):
-        sheet.note("repaired", f"the header is repeated in {counted(len(body) - len(data), 'row')}, which were skipped.")
+        sheet.note(
+            "repaired", f"the header is repeated in {counted(len(body) - len(data), 'row')}, which were skipped."
+        )
     return sheet
 
 

@@ -95,7 +95,9 @@ def _gdal(name: str) -> Iterator[None]:
             yield
         except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, pyproj.exceptions.CRSError) as error:
             detail = "" if "not recognized" in str(error) else f" ({str(error).splitlines()[0][:200]})"
-            raise InputError(f"{name} is damaged, or is not what its extension says{detail}. Export it again.") from error
+            raise InputError(
+                f"{name} is damaged, or is not what its extension says{detail}. Export it again."
+            ) from error
 
 
 def layer_kinds(path: Path, name: str) -> list[tuple[str, str | None]]:

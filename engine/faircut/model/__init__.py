@@ -6,6 +6,7 @@ from faircut.model.graphs import from_networkx, to_networkx
 from faircut.model.lottery import Lottery
 from faircut.model.network import Network
 from faircut.model.plan import GroupOutcome, Guarantee, Plan
+from faircut.model.settings import Settings
 
 __all__ = [
     "Goal",
@@ -16,6 +17,7 @@ __all__ = [
     "Lottery",
     "Network",
     "Plan",
+    "Settings",
     "evaluate",
     "from_networkx",
     "groups_by",

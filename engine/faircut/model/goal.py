@@ -11,6 +11,7 @@ import pandas as pd
 from faircut.model.network import Network
 
 EVERYONE = "All regions"
+_GROUP_NOUNS = ("country", "state", "province", "county", "district", "borough", "nation", "continent", "city", "zone")
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Goal:
 
     `solve` reads `groups` and `target`; with no groups, all regions form one. `lottery` reads `protect_at_least`
     and each region's least chance: `chance_for`, else `chance_column`, else `chance`. Regions count one each
-    unless `weight` names a column.
+    unless `weight` names a column. `group_noun` is what sentences call a group, such as "country".
     """
 
     outbreak: tuple[str, ...] = ()
@@ -64,6 +65,7 @@ class Goal:
     chance_for: Mapping[str, float] = field(default_factory=dict)
     protect_at_least: float = 0
     locks: Locks = Locks()
+    group_noun: str = "group"
 
     def __post_init__(self) -> None:
         outbreak = [self.outbreak] if isinstance(self.outbreak, str) else self.outbreak
@@ -86,6 +88,12 @@ def groups_by(network: Network, *columns: str) -> tuple[Group, ...]:
         Group(label if uses[label] == 1 else f"{column}: {label}", frozenset(regions))
         for column, label, regions in found
     )
+
+
+def noun_for(*columns: str) -> str:
+    """What to call the groups that these columns make: "every country" reads well, but "every ISO3" does not."""
+    word = columns[0].strip().lower() if len(columns) == 1 else ""
+    return word if word in _GROUP_NOUNS else "group"
 
 
 def _label(cell: object) -> str:

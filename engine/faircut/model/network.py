@@ -114,6 +114,14 @@ class Network:
         joins = ((self.tails == a) & (self.heads == b)) | ((self.tails == b) & (self.heads == a))
         return tuple(np.flatnonzero(joins).tolist())
 
+    def same_links(self, other: Network) -> bool:
+        """Whether node and link numbers mean the same in both. Costs, names and attributes may differ."""
+        return self is other or (
+            self.ids == other.ids
+            and np.array_equal(self.tails, other.tails)
+            and np.array_equal(self.heads, other.heads)
+        )
+
     def link_name(self, link: int) -> str:
         """Name a link by its two ends."""
         return f"{self.names[self.tails[link]]} – {self.names[self.heads[link]]}"

@@ -21,6 +21,11 @@ def relative_gap(cost: float, lower_bound: float) -> float:
     return max(0.0, 1 - lower_bound / cost) if cost > 0 else 0.0
 
 
+def status_of(cost: float, lower_bound: float) -> Status:
+    """The status of an answer that meets its goal."""
+    return "optimal" if relative_gap(cost, lower_bound) <= OPTIMALITY_GAP else "feasible"
+
+
 @dataclass(frozen=True)
 class GroupOutcome:
     """How one group fares under a plan, in regions or people."""

@@ -18,8 +18,9 @@ from faircut.errors import InputError
 from faircut.model import Goal, Lottery, Network, Plan
 from faircut.model.evaluator import contain
 from faircut.model.feasibility import check_feasible
-from faircut.model.plan import OPTIMALITY_GAP, Status, relative_gap
+from faircut.model.plan import status_of
 from faircut.model.problem import Problem, compile_goal, compile_lottery_goal
+from faircut.model.settings import DEFAULT_EPSILON, DEFAULT_TIME_LIMIT
 from faircut.solvers.compiling import warm_up
 from faircut.solvers.instance import Instance, reduce_problem
 from faircut.solvers.outcome import CHANCE_TOLERANCE, Mixture, Outcome, Run
@@ -36,8 +37,6 @@ LOTTERY_METHODS = {
     "auto": "faircut.solvers.lottery:solve_lottery",
     "tree": "faircut.trees.round_or_cut:solve_tree_lottery",
 }
-DEFAULT_TIME_LIMIT = 60.0
-DEFAULT_EPSILON = 0.1
 _REPORT_SECONDS = 0.1
 
 
@@ -81,7 +80,7 @@ def solve_problem(
         if plan.status == "short":
             _confirm_permitted(problem, plan, epsilon if method == "tree-lp" else 0)
         else:
-            plan = replace(plan, status=_status(plan.cost, bound))
+            plan = replace(plan, status=status_of(plan.cost, bound))
         seconds = time.perf_counter() - began
         return replace(plan, method=method, lower_bound=bound, seal_off_cost=sealed.cost, seconds=seconds)
 
@@ -124,7 +123,12 @@ def lottery(
         raise RuntimeError(f"The evaluator rejected a lottery from method {method}.")
     bound = min(mixture.lower_bound, result.budget)
     seconds = time.perf_counter() - began
-    return replace(result, status=_status(result.budget, bound), lower_bound=bound, seconds=seconds)
+    return replace(result, status=status_of(result.budget, bound), lower_bound=bound, seconds=seconds)
+
+
+def check_method(methods: dict[str, str], method: str) -> None:
+    if method not in methods:
+        raise InputError(f"There is no method {method!r} here. The methods are {listed(methods)}.")
 
 
 def check_settings(time_limit: float | None, seed: int, epsilon: float) -> None:
@@ -140,8 +144,7 @@ def prepare_run(
     methods: dict[str, str], method: str, time_limit: float | None, seed: int, epsilon: float, control: Control | None
 ) -> tuple[Run, Callable[[Instance, Run], Any]]:
     """Check the settings and load the method's code. The time limit starts once that is done."""
-    if method not in methods:
-        raise InputError(f"There is no method {method!r} here. The methods are {listed(methods)}.")
+    check_method(methods, method)
     check_settings(time_limit, seed, epsilon)
     control = control or Control()
     if method != "milp":
@@ -155,10 +158,6 @@ def _free_cut(instance: Instance) -> Outcome | None:
     """Closing nothing that costs anything, if that is enough."""
     everything = np.ones(instance.size, dtype=bool)
     return Outcome(everything, 0.0) if instance.allows(everything) else None
-
-
-def _status(cost: float, bound: float) -> Status:
-    return "optimal" if relative_gap(cost, bound) <= OPTIMALITY_GAP else "feasible"
 
 
 def _confirm_permitted(problem: Problem, plan: Plan, epsilon: float) -> None:

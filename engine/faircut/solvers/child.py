@@ -15,9 +15,14 @@ from collections.abc import Callable
 from typing import Any
 
 from faircut.control import Control
+from faircut.errors import FairCutError
 
 _POLL_SECONDS = 0.02
 _END = object()
+
+
+class HelperFailed(FairCutError):
+    """The child ended before its work did."""
 
 
 def stream_from_child(
@@ -45,7 +50,9 @@ def stream_from_child(
                 if message is _END:
                     if child.wait():
                         errors.seek(0)
-                        raise RuntimeError(f"A helper process failed: {errors.read().decode(errors='replace')[-2000:]}")
+                        last = errors.read().decode(errors="replace").strip().splitlines()[-1:]
+                        cause = last[0] if last else "it was ended from outside, perhaps for lack of memory"
+                        raise HelperFailed(f"A helper process failed: {cause}")
                     return
                 receive(message)
         finally:

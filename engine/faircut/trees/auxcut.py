@@ -15,7 +15,8 @@ from faircut.model import Goal, Guarantee, Network, Plan
 from faircut.model.evaluator import contain
 from faircut.model.feasibility import check_feasible
 from faircut.model.problem import compile_lottery_goal
-from faircut.solvers.api import DEFAULT_EPSILON, check_settings
+from faircut.model.settings import DEFAULT_EPSILON
+from faircut.solvers.api import check_settings
 from faircut.solvers.compiling import warm_up
 from faircut.solvers.instance import Instance, reduce_problem
 from faircut.solvers.lane import halting, new_meter
@@ -101,7 +102,9 @@ def aux_cut(
     plan = min(plans, key=lambda plan: (worth @ plan.exposed, plan.cost))
     factor = alpha * (1 + epsilon)
     summary = f"Protects as much value as any plan within the budget, for at most {factor:.3g} times the budget."
-    plan = replace(plan, method="aux-cut", seal_off_cost=sealed.cost, guarantee=Guarantee(factor, alpha, count, summary))
+    plan = replace(
+        plan, method="aux-cut", seal_off_cost=sealed.cost, guarantee=Guarantee(factor, alpha, count, summary)
+    )
     return AuxCutResult(plan, float(worth @ ~plan.exposed))
 
 

@@ -83,7 +83,9 @@ def solve_tree_lp(instance: Instance, run: Run) -> Outcome:
 
     def solve(tree: CutTree, meter: Ints) -> _Answer:
         shares, value = tree_lp(instance, tree, run.control)
-        return _Answer(tree, round_until_covered(instance, tree, shares, value, run.epsilon, random, run.control), value)
+        return _Answer(
+            tree, round_until_covered(instance, tree, shares, value, run.epsilon, random, run.control), value
+        )
 
     cut, answers = _on_trees(instance, run, solve)
     alpha, cost, bound = _mixed(answers) if answers else (0, 0, 0)

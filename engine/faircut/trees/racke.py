@@ -51,7 +51,9 @@ class CutTree:
 def cut_trees(instance: Instance, seed: int, meter: Ints, count: int = TREE_COUNT) -> Iterator[CutTree]:
     """Yield trees, each steering clear of the links that those before it load most. Ends early if halted."""
     random, costs = np.random.default_rng(seed), instance.costs
-    first, head, twin, forward = arcs_of(instance.size, instance.tails.astype(np.int32), instance.heads.astype(np.int32))
+    first, head, twin, forward = arcs_of(
+        instance.size, instance.tails.astype(np.int32), instance.heads.astype(np.int32)
+    )
     degree = np.bincount(np.concatenate([instance.tails, instance.heads]), np.tile(costs, 2), instance.size)
     loads, length = np.zeros(len(costs)), np.empty(len(head))
     for number in range(count):

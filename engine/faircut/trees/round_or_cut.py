@@ -84,7 +84,9 @@ class _Bisection:
         """Theorem 4.6. Any tree's cut that protects enough will do, so ask first the tree that answered last."""
         instance, run, slack = self.instance, self.run, value_slack(self.instance, values)
         for at, tree in enumerate(self.trees):
-            cut = aux_cut_on_tree(instance, tree, values, self.alpha * budget, run.epsilon, run.control, self.meter, slack)
+            cut = aux_cut_on_tree(
+                instance, tree, values, self.alpha * budget, run.epsilon, run.control, self.meter, slack
+            )
             if cut is not None:
                 self.trees.insert(0, self.trees.pop(at))
                 number = self.pool.add(cut)

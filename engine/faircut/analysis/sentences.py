@@ -1,0 +1,170 @@
+"""Results in a planner's words. All of it is plain text."""
+
+from __future__ import annotations
+
+import math
+
+from faircut.analysis.answer import Answer
+from faircut.analysis.budget import BestShare
+from faircut.analysis.fairness import Comparison
+from faircut.analysis.review import Review, faults_of
+from faircut.analysis.sweep import Sweep
+from faircut.analysis.whatif import Replacement
+from faircut.model import Goal, Lottery, Plan
+from faircut.text import amount, counted, listed, percent
+
+MODEL_LIMITS = (
+    "Any open path exposes a region, however long or little used it is.",
+    "A closure is total: nothing passes a closed link, in either direction.",
+    "The disaster travels only along the links that were loaded. A route that is missing from the data is not closed.",
+    "The model has no time: it does not say how fast the disaster spreads, or whether closures would come in time.",
+)
+
+
+def share_words(share: float) -> str:
+    """Write a promised share, never rounding it up."""
+    return "half" if share == 0.5 else percent(math.floor(share * 10_000 + 1e-7) / 10_000)
+
+
+def _closing(plan: Plan) -> str:
+    return f"Close {counted(len(plan.closed), 'link')} (cost {amount(plan.cost)})"
+
+
+def _demand(goal: Goal) -> str:
+    whom = f"every {goal.group_noun}" if goal.groups else "the people" if goal.weight else "the regions"
+    if len(goal.groups) == 1:
+        whom = goal.groups[0].name
+    targets = {goal.target if group.target is None else group.target for group in goal.groups} or {goal.target}
+    if len(targets) > 1:
+        return f"{whom}'s target share"
+    share = targets.pop()
+    return f"all of {whom}" if share == 1 else f"at least {share_words(share)} of {whom}"
+
+
+def _proof(result: Plan | Lottery, thing: str) -> str:
+    if result.status == "optimal":
+        return f"No {'cheaper plan' if thing == 'plan' else 'lottery with a smaller budget'} exists."
+    if not result.lower_bound:
+        return f"A cheaper {thing} may exist."
+    return (
+        f"A cheaper {thing} may exist, but none {'costs' if thing == 'plan' else 'has a budget of'} less than "
+        f"{amount(_rounded_down(result.lower_bound))}."
+    )
+
+
+def _rounded_down(bound: float) -> float:
+    unit = 0.01 if bound >= 1 else 10.0 ** (math.floor(math.log10(bound)) - 2)
+    return math.floor(bound / unit + 1e-9) * unit
+
+
+def plan_sentence(goal: Goal, plan: Plan) -> str:
+    """Say what a solved plan does, and how sure that is."""
+    if plan.status == "short":
+        short = listed(group.name for group in plan.groups if not group.met)
+        return f"{_closing(plan)}. This falls a little short for {short}, as the method permits."
+    if not plan.closed:
+        return f"Close nothing: as things stand, the outbreak cannot reach {_demand(goal)}."
+    return f"{_closing(plan)} to protect {_demand(goal)}. {_proof(plan, 'plan')}"
+
+
+def budget_sentence(goal: Goal, best: BestShare) -> str:
+    """Say what a budget buys. `goal` has the share that was reached as its target."""
+    more = f"A greater share may be possible, up to {percent(best.share_bound)}."
+    proof = "No plan within the budget promises more." if best.proved else more
+    if not best.share and not best.plan.closed:
+        return f"A budget of {amount(best.budget)} cannot protect a share of every {goal.group_noun}. {proof}"
+    action = _closing(best.plan) if best.plan.closed else "Close nothing"
+    return f"A budget of {amount(best.budget)} protects {_demand(goal)}. {action}. {proof}"
+
+
+def lottery_sentence(goal: Goal, lottery: Lottery) -> str:
+    """Say what a lottery promises, and how sure its budget is."""
+    chance = "its promised" if goal.chance_column or goal.chance_for else f"at least a {percent(goal.chance)}"
+    promise = f"to give every region outside the outbreak {chance} chance of protection"
+    if len(lottery.plans) == 1:
+        action = _closing(lottery.plans[0]) if lottery.plans[0].closed else "Close nothing"
+        return f"No draw is needed. {action} {promise}. {_proof(lottery, 'lottery')}"
+    return (
+        f"Draw one of {len(lottery.plans)} plans, none costing more than {amount(lottery.budget)} "
+        f"({amount(lottery.expected_cost)} on average), {promise}. {_proof(lottery, 'lottery')}"
+    )
+
+
+def answer_sentence(answer: Answer) -> str:
+    """The sentence that a result starts with."""
+    if isinstance(answer.result, Lottery):
+        return lottery_sentence(answer.goal, answer.result)
+    if answer.share:
+        return budget_sentence(answer.met_goal, answer.share)
+    return plan_sentence(answer.goal, answer.result)
+
+
+def draw_sentence(lottery: Lottery, seed: str) -> str:
+    at = lottery.draw(seed)
+    return f"The seed “{seed}” draws plan {at + 1} of {len(lottery.plans)}. {_closing(lottery.plans[at])}."
+
+
+def fairness_sentence(comparison: Comparison) -> str:
+    """Say what fairness costs, and who would pay for going without it."""
+    fair, blind, short = comparison.fair, comparison.blind, comparison.abandoned
+    sealing = f"Sealing off the outbreak costs {amount(comparison.sealed.cost)}."
+    proved = fair.status == blind.status == "optimal"
+    if not short or math.isclose(blind.cost, fair.cost, rel_tol=1e-9):
+        if blind.cost < fair.cost * (1 - 1e-9):
+            return f"The group-blind plan costs {amount(blind.cost)}, and meets every target too. {sealing}"
+        return f"Fairness costs nothing extra here{'' if proved else ', among the plans found'}. {sealing}"
+    none = [group.name for group in short if not group.protected]
+    some = [group.name for group in short if group.protected]
+    harms = [f"protects none of {listed(none, 4)}"] * bool(none) + [f"leaves {listed(some, 4)} short"] * bool(some)
+    found = "" if blind.status == "optimal" else " (the best found)"
+    return (
+        f"Ignoring groups, the same total costs {amount(blind.cost)}{found}, but that {' and '.join(harms)}. {sealing}"
+    )
+
+
+def closures_sentence(goal: Goal, plan: Plan) -> str:
+    """Judge closures that no solver chose."""
+    faults = faults_of(goal, plan)
+    verdict = "That meets the goal." if not faults else f"That misses the goal. {' '.join(faults[:3])}"
+    more = f" ({len(faults) - 3:,} more.)" if len(faults) > 3 else ""
+    safe = plan.network.region_count - int(plan.exposed[: plan.network.region_count].sum())
+    return (
+        f"Closing {counted(len(plan.closed), 'link')} (cost {amount(plan.cost)}) protects {safe:,} of "
+        f"{counted(plan.network.region_count, 'region')}. {verdict}{more}"
+    )
+
+
+def review_sentence(goal: Goal, review: Review) -> str:
+    best, excess = review.best, review.excess
+    if best is None or excess is None:
+        standing = "No plan can meet this goal."
+    elif review.given.status == "optimal":
+        standing = "No cheaper plan exists."
+    else:
+        which = "The cheapest plan that meets it" if best.status == "optimal" else "The best plan found"
+        saving = f", which saves {amount(excess)}" if excess > 0 else ""
+        standing = f"{which} costs {amount(best.cost)}{saving}."
+    return f"{closures_sentence(goal, review.given)} {standing}"
+
+
+def replacement_sentence(replacement: Replacement) -> str:
+    name, plan = replacement.original.network.link_name(replacement.link), replacement.plan
+    if plan is None:
+        return f"{name} cannot stay open. {' '.join(replacement.reason.splitlines())}"
+    extra = plan.cost - replacement.original.cost
+    adds = f"adds {amount(extra)}" if extra > 1e-9 * plan.cost else "adds nothing"
+    found = "" if replacement.proved else " found"
+    return f"Keeping {name} open {adds} to the cost: the best such plan{found} costs {amount(plan.cost)}."
+
+
+def sweep_sentence(sweep: Sweep) -> str:
+    costs = [result.cost or 0.0 for result in sweep.solved]
+    done = counted(len(sweep.results), "scenario") + ("" if sweep.complete else f" of {sweep.asked:,}")
+    parts = [f"{done} solved."]
+    if costs:
+        parts.append(f"Plans cost from {amount(min(costs))} to {amount(max(costs))}.")
+    if impossible := len(sweep.results) - len(costs):
+        parts.append(f"In {impossible:,}, no plan can meet the goal.")
+    if unproved := sum(result.status != "optimal" for result in sweep.solved):
+        parts.append(f"In {unproved:,}, a cheaper plan may exist.")
+    return " ".join(parts)

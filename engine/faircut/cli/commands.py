@@ -1,0 +1,120 @@
+"""The commands that read a map and solve it. Each returns its JSON object and its paragraphs of text."""
+
+from __future__ import annotations
+
+import json
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from faircut.analysis import sentences
+from faircut.analysis.answer import answer, with_comparison
+from faircut.cli.inputs import read_map
+from faircut.cli.outputs import Report, prepared, write_results
+from faircut.cli.reports import lottery_table, plan_tables, table
+from faircut.control import Control
+from faircut.errors import InputError
+from faircut.geo.project_marker import is_project
+from faircut.model import Lottery, Plan
+from faircut.model.lottery import draw_index
+from faircut.project.file import open_project
+from faircut.samples import sample_folder, sample_titles
+from faircut.text import amount, counted, json_number
+
+
+def samples(args: Namespace, control: Control) -> Report:
+    found = [
+        {"name": name, "title": title, "folder": str(sample_folder(name))} for name, title in sample_titles().items()
+    ]
+    return {"samples": found}, [table(["Name", "Title", "Files"], (list(sample.values()) for sample in found))]
+
+
+def inspect(args: Namespace, control: Control) -> Report:
+    atlas = read_map(args, control).atlas
+    network, pairs = atlas.network, atlas.network.pairs()
+    layers = [
+        {"name": layer.name, "kind": layer.kind, "link_count": int((atlas.links["layer"] == at).sum())}
+        for at, layer in enumerate(atlas.layers)
+    ]
+    graph = {
+        "region_count": network.region_count,
+        "link_count": network.link_count,
+        "junctions": list(network.ids[network.region_count :]),
+        "layers": layers,
+        "pairs": [[one, other, json_number(cost)] for one, other, cost in pairs],
+        "warnings": [finding.message for finding in atlas.findings],
+        "findings": [finding.to_json() for finding in atlas.findings],
+    }
+    summary = (
+        f"{counted(network.region_count, 'region')}, {counted(network.link_count, 'link')} between "
+        f"{counted(len(pairs), 'pair')}, costing {amount(network.costs.sum())} in all."
+    )
+    check = "\n".join(f"{finding.kind.capitalize()}: {finding.message}" for finding in atlas.findings)
+    rows = (list(layer.values()) for layer in layers)
+    return graph, [
+        summary,
+        table(["Layer", "Kind", "Links"], rows),
+        check or "Nothing was repaired, assumed or left out.",
+    ]
+
+
+def solve(args: Namespace, control: Control) -> Report:
+    project = prepared(args, control)
+    found = answer(project.network, project.goal, project.settings, control)
+    found = with_comparison(found, control) if args.compare else found
+    plan = found.result
+    assert isinstance(plan, Plan)
+    data = found.share.to_json() if found.share else plan.to_json()
+    text = [sentences.answer_sentence(found), plan.guarantee.summary if plan.guarantee else ""]
+    if found.comparison:
+        data["comparison"] = found.comparison.to_json()
+        text.append(sentences.fairness_sentence(found.comparison))
+    return data, [*text, *plan_tables(plan), write_results(args, replace(project, answer=found), plan)]
+
+
+def lottery(args: Namespace, control: Control) -> Report:
+    if args.draw is not None:
+        draw_index([1.0], args.draw)
+    project = prepared(args, control)
+    found = replace(answer(project.network, project.goal, project.settings, control), draw_seed=args.draw)
+    odds = found.result
+    assert isinstance(odds, Lottery)
+    data = odds.to_json()
+    text = [sentences.answer_sentence(found), odds.guarantee.summary if odds.guarantee else "", lottery_table(odds)]
+    exported: Plan | Lottery = odds
+    if found.drawn is not None:
+        exported, data["draw"] = odds.plans[found.drawn], {"seed": args.draw, "plan": found.drawn + 1}
+        text += [sentences.draw_sentence(odds, args.draw), plan_tables(odds.plans[found.drawn])[1]]
+    elif args.plan is not None:
+        if not 1 <= args.plan <= len(odds.plans):
+            raise InputError(f"There is no plan {args.plan}: the lottery has {counted(len(odds.plans), 'plan')}.")
+        exported = odds.plans[args.plan - 1]
+    return data, [*text, write_results(args, replace(project, answer=found), exported)]
+
+
+def draw(args: Namespace, control: Control) -> Report:
+    plans = _published_plans(Path(args.lottery))
+    at = draw_index([plan["probability"] for plan in plans], args.seed)
+    rows = ((link["from"], link["to"], amount(link["cost"])) for link in plans[at]["closed"])
+    summary = f"The seed “{args.seed}” draws plan {at + 1} of {len(plans)}, at a cost of {amount(plans[at]['cost'])}."
+    return {"seed": args.seed, "plan": at + 1, **plans[at]}, [summary, table(["From", "To", "Cost"], rows)]
+
+
+def _published_plans(path: Path) -> list[dict[str, Any]]:
+    if is_project(path):
+        found = open_project(path).answer
+        if found is None or not isinstance(found.result, Lottery):
+            raise InputError(f"{path.name} holds no lottery. Solve one, and save the project again.")
+        return found.result.to_json()["plans"]
+    try:
+        plans = json.loads(path.read_bytes())["plans"]
+        whole = all(plan["probability"] > 0 and plan["cost"] >= 0 for plan in plans)
+        whole &= all({"from", "to", "cost"} <= set(link) for plan in plans for link in plan["closed"])
+        if whole and abs(sum(plan["probability"] for plan in plans) - 1) < 1e-6:
+            return plans
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
+    except (ValueError, KeyError, TypeError):
+        pass
+    raise InputError(f"{path.name} is neither a project nor the whole output of `faircut lottery --json`.")

@@ -1,0 +1,150 @@
+"""Turn parsed options into a project."""
+
+from __future__ import annotations
+
+import csv
+from argparse import Namespace
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from faircut.control import Control
+from faircut.errors import InputError
+from faircut.geo.encodings import detect_encoding
+from faircut.geo.ids import match_regions, resolve_ids
+from faircut.geo.joins import join_table
+from faircut.geo.loading import add_borders, add_links, load_map
+from faircut.geo.sources import JoinSource, LinkSource, RegionSource
+from faircut.model import Goal, Group, Locks, Network, Settings, groups_by
+from faircut.model.goal import noun_for
+from faircut.project.file import open_project
+from faircut.project.state import Project
+from faircut.samples import load_sample
+from faircut.text import listed
+
+
+def files_of(args: Namespace, role: str) -> list[dict[str, Any]]:
+    return [fields for given, fields in args.files if given == role]
+
+
+def read_map(args: Namespace, control: Control) -> Project:
+    """Load a project, a sample or regions, and add any further layers to it."""
+    regions = files_of(args, "regions")
+    if sum(map(bool, (args.project, args.sample, regions))) != 1:
+        raise InputError("Give one map: a project file, --sample NAME, or --regions FILE with its links.")
+    links = [LinkSource(**fields) for fields in files_of(args, "links")]
+    joins = [JoinSource(**fields) for fields in files_of(args, "join")]
+    borders, border_cost = args.borders or bool(args.border_cost), args.border_cost or "one"
+    if regions:
+        columns = {"id_column": args.id_column, "name_column": args.name_column, "drop_blank_ids": args.drop_blank_ids}
+        source = RegionSource(**regions[0], **columns)
+        return Project(load_map(source, links, borders=borders, border_cost=border_cost, joins=joins, control=control))
+    project = open_project(args.project) if args.project else load_sample(args.sample, control)
+    atlas = project.atlas
+    for table in joins:
+        atlas = join_table(atlas, table, control)
+    for layer in links:
+        atlas = add_links(atlas, layer, control)
+    return project.with_atlas(add_borders(atlas, border_cost, control) if borders else atlas)
+
+
+def read_question(args: Namespace, control: Control) -> Project:
+    """Load the map, and lay the goal's options over what it came with."""
+    project = read_map(args, control)
+    if not project.atlas.layers:
+        raise InputError("The map has no links, so every region would count as safe. Add --links FILE or --borders.")
+    return replace(project, goal=_goal(args, project.network, project.goal), settings=_settings(args, project.settings))
+
+
+def _given(args: Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in names if getattr(args, name, None) is not None}
+
+
+def _settings(args: Namespace, settings: Settings) -> Settings:
+    settings = replace(settings, **_given(args, "time_limit", "seed", "epsilon", "budget"))
+    if args.command == "lottery":
+        return replace(settings, question="lottery", lottery_method=args.method or settings.lottery_method)
+    budgeted = bool(_given(args, "budget")) or (settings.question == "budget" and args.target is None)
+    if _given(args, "budget") and args.target is not None:
+        raise InputError("Give --budget or --target, not both: a budget finds the greatest target that it can pay for.")
+    return replace(settings, question="budget" if budgeted else "target", method=args.method or settings.method)
+
+
+def _goal(args: Namespace, network: Network, goal: Goal) -> Goal:
+    if _given(args, "chance"):
+        goal = replace(goal, chance_column=None)
+    goal = replace(goal, **_given(args, "weight", "target", "chance", "chance_column", "protect_at_least"))
+    if args.outbreak:
+        goal = replace(goal, outbreak=region_ids(network, args.outbreak))
+    if args.group_by or args.group_count or args.group_percent:
+        groups = [
+            *groups_by(network, *args.group_by),
+            *(Group(column, count_column=column) for column in args.group_count),
+            *(Group(column, percent_column=column) for column in args.group_percent),
+        ]
+        if not groups:
+            raise InputError(
+                f"Column {listed(map(repr, args.group_by))} is blank for every region, so it makes no group."
+            )
+        noun = noun_for(*args.group_by, *args.group_count, *args.group_percent)
+        goal = replace(goal, groups=tuple(groups), group_noun=noun)
+    for name, target in args.target_for:
+        goal = _with_own_target(goal, name, target)
+    chances = {resolve_ids(network, [region])[0]: chance for region, chance in getattr(args, "chance_for", [])}
+    locks = Locks(
+        goal.locks.keep_open | link_numbers(network, args.keep_open),
+        goal.locks.already_closed | link_numbers(network, args.already_closed),
+        goal.locks.must_protect | set(region_ids(network, args.must_protect)),
+    )
+    return replace(goal, locks=locks, chance_for={**goal.chance_for, **chances})
+
+
+def _with_own_target(goal: Goal, name: str, target: float) -> Goal:
+    names = [group.name for group in goal.groups]
+    alike = [name] if name in names else [other for other in names if other.casefold() == name.casefold()]
+    if len(alike) != 1:
+        have = f"The groups are {listed(names, 30)}." if names else "There are no groups; make some with --group-by."
+        raise InputError(f"--target-for names {name!r}, but no group is called that. {have}")
+    return replace(goal, groups=tuple(replace(g, target=target) if g.name == alike[0] else g for g in goal.groups))
+
+
+def region_ids(network: Network, words: Iterable[str]) -> tuple[str, ...]:
+    """Split at commas, unless the whole word is a region's id."""
+    known = set(network.region_ids)
+    parts = [part.strip() for word in words for part in ([word] if word in known else word.split(","))]
+    return resolve_ids(network, [part for part in parts if part])
+
+
+def link_numbers(network: Network, words: Iterable[str]) -> frozenset[int]:
+    """Read each word as a link number, or as FROM,TO for every link between two regions."""
+    links: set[int] = set()
+    for word in words:
+        if word.isascii() and word.isdigit():
+            network.link_mask([int(word[:18])])
+            links.add(int(word))
+            continue
+        splits = [(word[:at].strip(), word[at + 1 :].strip()) for at, mark in enumerate(word) if mark == ","]
+        if not splits:
+            raise InputError(f"{word!r} is not a link. Write FROM,TO with two region ids, or a link's number.")
+        ends = next((pair for pair in splits if (match_regions(network, pair).positions >= 0).all()), splits[0])
+        if not (between := network.links_between(*resolve_ids(network, ends))):
+            raise InputError(f"No link joins {ends[0]} and {ends[1]}.")
+        links.update(between)
+    return frozenset(links)
+
+
+def read_outbreaks(network: Network, path: str) -> list[tuple[str, ...]]:
+    """Read one outbreak a line. A first line that says only "outbreak" is a header."""
+    try:
+        data = Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
+    lines = data.decode(detect_encoding(data)[0], errors="replace").lstrip("\ufeff").splitlines()
+    outbreaks = []
+    for number, cells in enumerate(csv.reader(line.replace(";", ",").replace("\t", ",") for line in lines), start=1):
+        outbreak = region_ids(network, cells)
+        if outbreak and not (number == 1 and outbreak[0].casefold() in ("outbreak", "outbreaks")):
+            network.positions(outbreak, f"{Path(path).name}, line {number},")
+            outbreaks.append(outbreak)
+    return outbreaks

@@ -1,0 +1,72 @@
+"""Results as text for a terminal."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Iterable, Sequence
+
+from faircut.control import Progress
+from faircut.model import Lottery, Plan
+from faircut.text import amount, percent
+
+_MOST_ROWS = 40
+_PROGRESS_SECONDS = 2.0
+
+
+def warn(message: str) -> None:
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def printable(text: str) -> str:
+    """Users' text could hold a terminal's control codes."""
+    return "".join(mark if mark.isprintable() or mark == "\n" else " " for mark in text)
+
+
+class ProgressPrinter:
+    """Prints to standard error, and only once the work has taken long enough to wonder about."""
+
+    def __init__(self) -> None:
+        self._next = time.monotonic() + _PROGRESS_SECONDS
+
+    def __call__(self, progress: Progress) -> None:
+        if time.monotonic() >= self._next:
+            self._next = time.monotonic() + _PROGRESS_SECONDS
+            best = "" if progress.cost is None else f": best {amount(progress.cost)}"
+            warn(
+                progress.message
+                + best
+                + (f", none below {amount(progress.lower_bound)}" if progress.lower_bound else "")
+            )
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]], most: int = _MOST_ROWS) -> str:
+    """Align cells in columns. A long table is cut short, and says so."""
+    cells = [list(header), *([str(cell) for cell in row] for row in rows)]
+    shown = cells[: most + 1]
+    widths = [max(len(row[at]) for row in shown) for at in range(len(header))]
+    lines = ["  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in shown]
+    if len(cells) > len(shown):
+        lines.append(f"... and {len(cells) - len(shown):,} more; --out and --json give them all.")
+    return "\n".join(lines) if len(cells) > 1 else ""
+
+
+def plan_tables(plan: Plan) -> list[str]:
+    network = plan.network
+    groups = (
+        (g.name, amount(g.protected), amount(g.required), amount(g.total), percent(g.share) + " short" * (not g.met))
+        for g in plan.groups
+    )
+    links = ((link, network.link_name(link), amount(network.costs[link])) for link in plan.closed)
+    return [
+        table(["Group", "Protected", "Needed", "Of", "Share"], groups, 100),
+        table(["Link", "Close", "Cost"], links),
+    ]
+
+
+def lottery_table(lottery: Lottery) -> str:
+    rows = (
+        (at + 1, percent(lottery.probabilities[at]), amount(plan.cost), len(plan.closed), len(plan.protected))
+        for at, plan in enumerate(lottery.plans)
+    )
+    return table(["Plan", "Probability", "Cost", "Links closed", "Regions protected"], rows)

@@ -1,0 +1,29 @@
+"""Which question to answer, and how."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+Question = Literal["target", "budget", "lottery"]
+
+DEFAULT_TIME_LIMIT = 60.0
+DEFAULT_EPSILON = 0.1
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`question` picks the cheapest plan for the targets, the best share for `budget`, or a lottery."""
+
+    question: Question = "target"
+    budget: float = 0.0
+    method: str = "auto"
+    lottery_method: str = "auto"
+    time_limit: float | None = DEFAULT_TIME_LIMIT
+    seed: int = 0
+    epsilon: float = DEFAULT_EPSILON
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keywords that `solve` and its kin take."""
+        return {"method": self.method, "time_limit": self.time_limit, "seed": self.seed, "epsilon": self.epsilon}

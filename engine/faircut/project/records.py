@@ -1,0 +1,134 @@
+"""Goals and results as JSON values, and back. Regions go by id and links by number."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from faircut.analysis.answer import Answer
+from faircut.analysis.budget import BestShare
+from faircut.analysis.curve import CurvePoint
+from faircut.analysis.fairness import Comparison
+from faircut.analysis.scenarios import ScenarioResult
+from faircut.analysis.sweep import Sweep
+from faircut.arrays import frozen
+from faircut.model import Goal, Group, GroupOutcome, Guarantee, Locks, Lottery, Network, Plan, Settings
+from faircut.model.evaluator import reached
+from faircut.project.state import Curve, Project, SweepRecord
+
+Json = dict[str, Any]
+
+_SHARED_FIELDS = ("status", "method", "lower_bound", "seal_off_cost", "seconds")
+
+
+def goal_record(goal: Goal) -> Json:
+    groups = [vars(group) | {"members": sorted(group.members)} for group in goal.groups]
+    return vars(goal) | {"groups": groups, "locks": {name: sorted(items) for name, items in vars(goal.locks).items()}}
+
+
+def goal_from(record: Json) -> Goal:
+    return Goal(
+        **record | {"groups": [Group(**group) for group in record["groups"]], "locks": Locks(**record["locks"])}
+    )
+
+
+def results_record(project: Project) -> Json:
+    network, results = project.network, dict[str, Any]()
+    if (answer := project.answer) and answer.network.same_links(network):
+        results["answer"] = _basis_record(network, answer.network, answer.goal) | _answer_record(answer)
+    if (curve := project.curve) and curve.network.same_links(network):
+        points = [
+            {"target": p.target, "fair": _plan_record(p.fair), "blind": _plan_record(p.blind)} for p in curve.points
+        ]
+        results["curve"] = _basis_record(network, curve.network, curve.goal) | {"points": points}
+    if (record := project.sweep) and record.sweep.network.same_links(network):
+        rows = {"asked": record.sweep.asked, "results": [result.to_json() for result in record.sweep.results]}
+        results["sweep"] = _basis_record(network, record.sweep.network, record.goal) | rows
+    return results
+
+
+def with_results(project: Project, results: Json) -> Project:
+    if record := results.get("answer"):
+        project = replace(project, answer=_answer_from(record, *_basis_from(project.network, record)))
+    if record := results.get("curve"):
+        network, goal = _basis_from(project.network, record)
+        points = tuple(
+            CurvePoint(
+                point["target"], _plan_from(point["fair"], network, goal), _plan_from(point["blind"], network, goal)
+            )
+            for point in record["points"]
+        )
+        project = replace(project, curve=Curve(network, goal, points))
+    if record := results.get("sweep"):
+        network, goal = _basis_from(project.network, record)
+        sweep = Sweep(network, tuple(map(ScenarioResult.from_json, record["results"])), record["asked"])
+        project = replace(project, sweep=SweepRecord(goal, sweep))
+    return project
+
+
+def _basis_record(present: Network, solved_on: Network, goal: Goal) -> Json:
+    """A result from before the map was edited keeps the costs that it was solved with."""
+    changed = np.flatnonzero(present.costs != solved_on.costs).tolist()
+    earlier = None if solved_on is present else [[link, solved_on.costs[link]] for link in changed]
+    return {"goal": goal_record(goal), "earlier_costs": earlier}
+
+
+def _basis_from(network: Network, record: Json) -> tuple[Network, Goal]:
+    if record["earlier_costs"] is not None:
+        costs = network.costs.copy()
+        for link, cost in record["earlier_costs"]:
+            costs[link] = cost
+        network = replace(network, costs=costs)
+    return network, goal_from(record["goal"])
+
+
+def _shared_record(result: Plan | Lottery) -> Json:
+    guarantee = result.guarantee.to_json() if result.guarantee else None
+    return {name: getattr(result, name) for name in _SHARED_FIELDS} | {"guarantee": guarantee}
+
+
+def _shared_from(record: Json) -> Json:
+    guarantee = Guarantee(**record["guarantee"]) if record["guarantee"] else None
+    return {name: record[name] for name in _SHARED_FIELDS} | {"guarantee": guarantee}
+
+
+def _plan_record(plan: Plan) -> Json:
+    return _shared_record(plan) | {"closed": plan.closed, "cost": plan.cost, "groups": list(map(asdict, plan.groups))}
+
+
+def _plan_from(record: Json, network: Network, goal: Goal) -> Plan:
+    """Who is exposed is not stored, but walked again."""
+    shut = network.link_mask([*record["closed"], *goal.locks.already_closed])
+    exposed = frozen(reached(network, network.node_mask(goal.outbreak), ~shut), np.bool_)
+    groups = tuple(GroupOutcome(**group) for group in record["groups"])
+    return Plan(network, tuple(record["closed"]), record["cost"], exposed, groups, **_shared_from(record))
+
+
+def _answer_record(answer: Answer) -> Json:
+    record, result = {"settings": asdict(answer.settings), "draw_seed": answer.draw_seed}, answer.result
+    if isinstance(result, Lottery):
+        odds = {"plans": list(map(_plan_record, result.plans)), "probabilities": result.probabilities}
+        return {**record, "lottery": _shared_record(result) | odds}
+    extras: Json = {"plan": _plan_record(result)}
+    if share := answer.share:
+        extras["share"] = {"budget": share.budget, "share": share.share, "share_bound": share.share_bound}
+    if comparison := answer.comparison:
+        others = {"blind": _plan_record(comparison.blind), "sealed": _plan_record(comparison.sealed)}
+        extras["comparison"] = {**others, "required_total": comparison.required_total}
+    return record | extras
+
+
+def _answer_from(record: Json, network: Network, goal: Goal) -> Answer:
+    settings = Settings(**record["settings"])
+    if stored := record.get("lottery"):
+        plans = tuple(_plan_from(plan, network, goal) for plan in stored["plans"])
+        lottery = Lottery(plans, tuple(stored["probabilities"]), **_shared_from(stored))
+        return Answer(goal, settings, lottery, draw_seed=record["draw_seed"])
+    plan, comparison = _plan_from(record["plan"], network, goal), None
+    if stored := record.get("comparison"):
+        blind, sealed = (_plan_from(stored[name], network, goal) for name in ("blind", "sealed"))
+        comparison = Comparison(plan, blind, sealed, stored["required_total"])
+    share = BestShare(**record["share"], plan=plan) if "share" in record else None
+    return Answer(goal, settings, plan, share, comparison)

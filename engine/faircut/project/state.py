@@ -1,0 +1,98 @@
+"""A project as one immutable value."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+from faircut.analysis.answer import Answer
+from faircut.analysis.curve import CurvePoint
+from faircut.analysis.sweep import Sweep
+from faircut.geo.atlas import Atlas
+from faircut.geo.loading import carried_links
+from faircut.model import Goal, Locks, Network, Settings
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A cost curve, with the goal that it was computed for."""
+
+    network: Network
+    goal: Goal
+    points: tuple[CurvePoint, ...]
+
+
+@dataclass(frozen=True)
+class SweepRecord:
+    """A sweep, with the goal that its scenarios varied."""
+
+    goal: Goal
+    sweep: Sweep
+
+
+@dataclass(frozen=True)
+class Project:
+    """A map and a goal, with any results. A result stays after its inputs change, and is then out of date."""
+
+    atlas: Atlas
+    goal: Goal = field(default_factory=Goal)
+    settings: Settings = field(default_factory=Settings)
+    answer: Answer | None = None
+    curve: Curve | None = None
+    sweep: SweepRecord | None = None
+
+    @property
+    def network(self) -> Network:
+        return self.atlas.network
+
+    @property
+    def answer_is_current(self) -> bool:
+        """Whether the answer is to the present question. Solver settings and colours make no difference."""
+        answer, settings = self.answer, self.settings
+        if answer is None or answer.network is not self.network or answer.settings.question != settings.question:
+            return False
+        if settings.question == "lottery":
+            return _promises(answer.goal) == _promises(self.goal)
+        if settings.question == "budget":
+            return answer.settings.budget == settings.budget and _demands(answer.goal, target=0) == _demands(
+                self.goal, target=0
+            )
+        return _demands(answer.goal) == _demands(self.goal)
+
+    @property
+    def curve_is_current(self) -> bool:
+        curve = self.curve
+        if curve is None or curve.network is not self.network:
+            return False
+        return _demands(curve.goal, target=0) == _demands(self.goal, target=0)
+
+    @property
+    def sweep_is_current(self) -> bool:
+        record = self.sweep
+        if record is None or record.sweep.network is not self.network:
+            return False
+        return _demands(record.goal, target=0, outbreak=()) == _demands(self.goal, target=0, outbreak=())
+
+    def with_atlas(self, atlas: Atlas) -> Project:
+        """Return the project on a changed map. If links were added or removed, locks follow and results go."""
+        if atlas.network.same_links(self.network):
+            return replace(self, atlas=atlas)
+        locks = self.goal.locks
+        carried = carried_links(self.atlas, atlas) if locks.keep_open or locks.already_closed else {}
+        kept = (
+            {carried[link] for link in links if link in carried} for links in (locks.keep_open, locks.already_closed)
+        )
+        keep_open, already_closed = map(frozenset, kept)
+        return Project(
+            atlas, replace(self.goal, locks=Locks(keep_open, already_closed, locks.must_protect)), self.settings
+        )
+
+
+def _demands(goal: Goal, target: float | None = None, outbreak: tuple[str, ...] | None = None) -> object:
+    groups = [(g.name, g.members, g.count_column, g.percent_column, g.target) for g in goal.groups]
+    start = set(goal.outbreak if outbreak is None else outbreak)
+    return start, groups, goal.target if target is None else target, goal.weight, goal.locks
+
+
+def _promises(goal: Goal) -> object:
+    chances = goal.chance_column or goal.chance, goal.chance_for
+    return set(goal.outbreak), goal.weight, goal.locks, chances, goal.protect_at_least
