@@ -12,6 +12,11 @@ Mask = NDArray[np.bool_]
 _Scalar = TypeVar("_Scalar", bound=np.generic)
 
 
+def only_where(chosen: Any, objects: Any) -> np.ndarray:
+    """Return the objects, with None for each that is not chosen."""
+    return np.where(chosen, objects, np.array(None))
+
+
 def frozen(values: Any, dtype: type[_Scalar]) -> NDArray[_Scalar]:
     """Return a read-only copy, so that values can be shared between threads."""
     array = np.array(values, dtype=dtype)

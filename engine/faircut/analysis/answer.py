@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 from faircut.analysis.budget import BestShare, best_share
 from faircut.analysis.fairness import Comparison, price_of_fairness
@@ -41,9 +42,10 @@ class Answer:
 
 def answer(network: Network, goal: Goal, settings: Settings, control: Control | None = None) -> Answer:
     """Answer the question that `settings` names."""
-    options = settings.options | {"control": control}
+    options: dict[str, Any] = {**settings.options, "control": control}
     if settings.question == "lottery":
-        return Answer(goal, settings, lottery(network, goal, **options | {"method": settings.lottery_method}))
+        options["method"] = settings.lottery_method
+        return Answer(goal, settings, lottery(network, goal, **options))
     if settings.question == "budget":
         del options["epsilon"]
         share = best_share(network, goal, settings.budget, **options)

@@ -85,7 +85,7 @@ def sweep(
     journal: str | Path | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
-    on_result: Callable[[ScenarioResult], None] | None = None,
+    on_result: Callable[[ScenarioResult], None] = lambda result: None,
     method: str = "auto",
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     seed: int = 0,
@@ -112,10 +112,11 @@ def sweep(
         done[result.scenario] = result
         if record:
             record.append(result)
-        if on_result:
-            on_result(result)
+        on_result(result)
         report()
 
+    for result in done.values():
+        on_result(result)
     if remaining := [scenario for scenario in asked if scenario not in done]:
         report()
         if scheduler:

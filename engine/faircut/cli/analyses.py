@@ -14,12 +14,13 @@ from faircut.analysis.review import faults_of, review
 from faircut.analysis.scenarios import scenarios
 from faircut.analysis.sweep import sweep as run_sweep
 from faircut.analysis.whatif import exposure_route, replacement_cost
-from faircut.cli.inputs import files_of, link_numbers, read_outbreaks, region_ids
+from faircut.cli.inputs import files_of, link_numbers
 from faircut.cli.outputs import Report, prepared, write_results
 from faircut.cli.reports import plan_tables, table
 from faircut.control import Control
 from faircut.errors import InputError
 from faircut.geo.closures import read_closures
+from faircut.geo.outbreaks import read_outbreaks, region_ids
 from faircut.geo.sources import LinkSource
 from faircut.geo.sweep_files import export_sweep
 from faircut.geo.writing import write_table

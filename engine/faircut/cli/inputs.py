@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import csv
 from argparse import Namespace
 from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from faircut.control import Control
 from faircut.errors import InputError
-from faircut.geo.encodings import detect_encoding
+from faircut.geo.borders import BorderCost
 from faircut.geo.ids import match_regions, resolve_ids
 from faircut.geo.joins import join_table
 from faircut.geo.loading import add_borders, add_links, load_map
+from faircut.geo.outbreaks import region_ids
 from faircut.geo.sources import JoinSource, LinkSource, RegionSource
 from faircut.model import Goal, Group, Locks, Network, Settings, groups_by
 from faircut.model.goal import noun_for
@@ -35,7 +34,8 @@ def read_map(args: Namespace, control: Control) -> Project:
         raise InputError("Give one map: a project file, --sample NAME, or --regions FILE with its links.")
     links = [LinkSource(**fields) for fields in files_of(args, "links")]
     joins = [JoinSource(**fields) for fields in files_of(args, "join")]
-    borders, border_cost = args.borders or bool(args.border_cost), args.border_cost or "one"
+    borders = args.borders or bool(args.border_cost)
+    border_cost: BorderCost = args.border_cost or "one"
     if regions:
         columns = {"id_column": args.id_column, "name_column": args.name_column, "drop_blank_ids": args.drop_blank_ids}
         source = RegionSource(**regions[0], **columns)
@@ -109,13 +109,6 @@ def _with_own_target(goal: Goal, name: str, target: float) -> Goal:
     return replace(goal, groups=tuple(replace(g, target=target) if g.name == alike[0] else g for g in goal.groups))
 
 
-def region_ids(network: Network, words: Iterable[str]) -> tuple[str, ...]:
-    """Split at commas, unless the whole word is a region's id."""
-    known = set(network.region_ids)
-    parts = [part.strip() for word in words for part in ([word] if word in known else word.split(","))]
-    return resolve_ids(network, [part for part in parts if part])
-
-
 def link_numbers(network: Network, words: Iterable[str]) -> frozenset[int]:
     """Read each word as a link number, or as FROM,TO for every link between two regions."""
     links: set[int] = set()
@@ -132,19 +125,3 @@ def link_numbers(network: Network, words: Iterable[str]) -> frozenset[int]:
             raise InputError(f"No link joins {ends[0]} and {ends[1]}.")
         links.update(between)
     return frozenset(links)
-
-
-def read_outbreaks(network: Network, path: str) -> list[tuple[str, ...]]:
-    """Read one outbreak a line. A first line that says only "outbreak" is a header."""
-    try:
-        data = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
-    lines = data.decode(detect_encoding(data)[0], errors="replace").lstrip("\ufeff").splitlines()
-    outbreaks = []
-    for number, cells in enumerate(csv.reader(line.replace(";", ",").replace("\t", ",") for line in lines), start=1):
-        outbreak = region_ids(network, cells)
-        if outbreak and not (number == 1 and outbreak[0].casefold() in ("outbreak", "outbreaks")):
-            network.positions(outbreak, f"{Path(path).name}, line {number},")
-            outbreaks.append(outbreak)
-    return outbreaks

@@ -20,7 +20,7 @@ Report = tuple[dict[str, Any], list[str]]
 
 
 def prepared(args: Namespace, control: Control) -> Project:
-    """Check where results will go before any time is spent on them, then load the question and pass on its data check."""
+    """Check where results will go before spending time on them, then load the question and print its data check."""
     taken = {Path(fields["path"]).resolve() for _, fields in args.files}
     for option in ("out", "regions_out", "save"):
         if (path := getattr(args, option, None)) is None:

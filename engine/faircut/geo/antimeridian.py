@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 import shapely
 
@@ -23,7 +25,7 @@ def _line_parts(line: shapely.LineString) -> list[shapely.Geometry]:
     points = shapely.get_coordinates(line)
     points[:, 0] = np.unwrap(points[:, 0], period=360)
     dense = [points[0]]
-    for start, end in zip(points, points[1:], strict=False):
+    for start, end in pairwise(points):
         seam = 180 + 360 * np.floor((max(start[0], end[0]) - 180) / 360)
         if min(start[0], end[0]) < seam < max(start[0], end[0]):
             dense.append(np.array([seam, start[1] + (end[1] - start[1]) * (seam - start[0]) / (end[0] - start[0])]))

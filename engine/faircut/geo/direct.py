@@ -75,8 +75,8 @@ def _routes(lines: np.ndarray, plane: Plane) -> tuple[Ints, Floats, Floats]:
     chain = components(len(spots), joint[::2], joint[1::2])[joint]
     degree = np.bincount(joint)[joint]
     simple = (np.bincount(chain, degree == 1)[chain] == 2) & (np.bincount(chain, degree > 2)[chain] == 0)
-    tips = np.flatnonzero(simple & (degree == 1))
-    tips = tips[np.argsort(chain[tips], kind="stable")].reshape(-1, 2)
+    loose = np.flatnonzero(simple & (degree == 1))
+    tips = loose[np.argsort(chain[loose], kind="stable")].reshape(-1, 2)
     tips = np.vstack([tips, np.flatnonzero(~simple).reshape(-1, 2)])
     tips = tips[np.argsort(tips[:, 0])]
     return features[tips[:, 0] // 2], ends.reshape(-1, 2)[tips], places[tips[:, 0] // 2]

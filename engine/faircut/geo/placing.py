@@ -6,6 +6,7 @@ import numpy as np
 import pyproj
 import shapely
 
+from faircut.arrays import only_where
 from faircut.errors import InputError, Undecided
 from faircut.geo.antimeridian import cut_at_antimeridian
 from faircut.geo.plane import LON_LAT
@@ -20,7 +21,7 @@ def which_crs(problem: str, suggestion: pyproj.CRS | None = None) -> Undecided:
 
 def parts_of(shapes: np.ndarray, dimensions: int) -> np.ndarray:
     """Keep only the points (0), lines (1) or polygons (2) of each shape. None where it has none."""
-    result = np.where((shapely.get_dimensions(shapes) == dimensions) & ~shapely.is_empty(shapes), shapes, None)
+    result = only_where((shapely.get_dimensions(shapes) == dimensions) & ~shapely.is_empty(shapes), shapes)
     gather = (shapely.MultiPoint, shapely.MultiLineString, shapely.MultiPolygon)[dimensions]
     for at in np.flatnonzero(shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION):
         parts = shapely.get_parts(shapely.get_parts(shapely.get_parts(shapes[at])))

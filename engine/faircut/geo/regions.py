@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from faircut.arrays import only_where
 from faircut.control import Control, Progress
 from faircut.errors import InputError, Undecided
 from faircut.geo import guessing
@@ -129,7 +130,7 @@ def _from_coordinates(sheet: Sheet) -> np.ndarray:
         values.append(numbers)
     if header_key(columns[0]).startswith("l"):
         sheet.crs = LON_LAT
-    return np.where(np.isfinite(values).all(axis=0), shapely.points(*values), None)
+    return only_where(np.isfinite(values).all(axis=0), shapely.points(*values))
 
 
 def _areas_or_points(sheet: Sheet, shapes: np.ndarray) -> np.ndarray:

@@ -170,7 +170,8 @@ class _Linker:
 
     def _tangles(self) -> tuple[Ints, Ints]:
         """Label the joints that are connected outside the regions; also return the label-region pairs that touch."""
-        tails, heads = (np.concatenate([piece[column] for piece in self._pieces]) for column in (0, 1))
+        tails = np.concatenate([piece[0] for piece in self._pieces])
+        heads = np.concatenate([piece[1] for piece in self._pieces])
         inner = tails >= self.regions
         tangle = components(self.size, tails[inner], heads[inner]).astype(np.int64)
         return tangle, np.unique(tangle[heads[~inner]] * self.regions + tails[~inner])

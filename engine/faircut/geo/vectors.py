@@ -56,8 +56,8 @@ def stage(path: Path, name: str, scratch: Path) -> tuple[Path, list[str]]:
         copy.write_bytes(data.decode(encoding, errors="replace").encode())
         return copy, [f"it is not UTF-8, and was read as {encoding}."] * guessed
     journal = path.with_name(f"{path.name}-wal")
-    with path.open("rb") as file:
-        journalled = suffix == ".gpkg" and file.read(20)[18:] == b"\x02\x02"
+    with path.open("rb") as database:
+        journalled = suffix == ".gpkg" and database.read(20)[18:] == b"\x02\x02"
     # SQLite makes files beside a journalled database even to read it, and pyogrio reads "!" as an archive member.
     if not journalled and "!" not in str(path):
         return path, []

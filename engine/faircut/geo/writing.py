@@ -56,17 +56,22 @@ def write_table(table: pd.DataFrame, path: str | Path, layer: str) -> None:
         write_layer(table, draft, layer, driver, layer_options=options)
 
 
-def write_layer(table: pd.DataFrame, path: Path, layer: str, driver: str, **options: Any) -> None:
-    """Write through GDAL, turning its failures (a full disk, say) into the `OSError` that they are."""
+def write_layer(table: pd.DataFrame, path: Path, layer: str, driver: str, after: int = 0, **options: Any) -> None:
+    """Write through GDAL, `after` so many features that the layer has already.
+
+    This turns its failures (a full disk, say) into the `OSError` that they are.
+    """
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Field widths, and layers with no features.
-            pyogrio.write_dataframe(table, path, layer=layer, driver=driver, encoding="UTF-8", **options)
+            pyogrio.write_dataframe(
+                table, path, layer=layer, driver=driver, encoding="UTF-8", append=after > 0, **options
+            )
             written = pyogrio.read_info(path, layer=layer if driver == "GPKG" else 0, force_feature_count=True)
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise OSError(str(error).splitlines()[0]) from error
     # GDAL does not report every failed write.
-    if written["features"] != len(table):
+    if written["features"] != after + len(table):
         raise OSError("not every feature reached the disk")
 
 

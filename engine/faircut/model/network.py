@@ -42,6 +42,9 @@ class Network:
     def __repr__(self) -> str:
         return f"<Network: {self.region_count} regions, {self.link_count} links>"
 
+    def __contains__(self, region: str) -> bool:
+        return self._positions.get(region, self.node_count) < self.region_count
+
     def _check(self) -> None:
         if len(self._positions) != len(self.ids):
             repeated = dict.fromkeys(key for at, key in enumerate(self.ids) if self._positions[key] != at)

@@ -13,6 +13,7 @@ import pyogrio
 import pyproj
 import shapely
 
+from faircut.arrays import only_where
 from faircut.geo.atlas import Atlas, Finding, LinkLayer
 from faircut.geo.sheet import distinct_names
 from faircut.geo.writing import write_layer
@@ -21,6 +22,7 @@ from faircut.model import Network
 Json = dict[str, Any]
 
 _RESERVED = ("fid", "geom", "geometry")
+_CHUNK = 2000
 
 
 def write_atlas(atlas: Atlas, path: Path) -> Json:
@@ -31,7 +33,11 @@ def write_atlas(atlas: Atlas, path: Path) -> Json:
     def write(layer: str, own: Json, geometry: np.ndarray, attributes: pd.DataFrame | None = None) -> list[Json]:
         cells, columns = _stored(pd.DataFrame() if attributes is None else attributes, list(own))
         table = gpd.GeoDataFrame(own | cells, geometry=gpd.array.from_shapely(geometry, crs))
-        write_layer(table, path, layer, "GPKG", promote_to_multi=False, layer_options={"SPATIAL_INDEX": "NO"})
+        kinds = set(table.geom_type.dropna())
+        options = {"geometry_type": kinds.pop() if len(kinds) == 1 else "Unknown", "promote_to_multi": False}
+        # GDAL holds the GIL while it writes, so short appends keep a window that saves in a thread responsive.
+        for start in range(0, max(len(table), 1), _CHUNK):
+            write_layer(table.iloc[start : start + _CHUNK], path, layer, "GPKG", start, **options)
         return columns
 
     names = np.array(network.names[:size], dtype=object)
@@ -41,7 +47,7 @@ def write_atlas(atlas: Atlas, path: Path) -> Json:
     places = atlas.links[["x", "y"]].to_numpy(dtype=float)
     links = {"link": np.arange(network.link_count), "from": ids[network.tails], "to": ids[network.heads]}
     links |= {"cost": network.costs, **{name: atlas.links[name].to_numpy(np.int64) for name in ("layer", "feature")}}
-    write("links", links, np.where(np.isfinite(places).all(axis=1), shapely.points(places), None))
+    write("links", links, only_where(np.isfinite(places).all(axis=1), shapely.points(places)))
     layers = []
     for at, layer in enumerate(atlas.layers):
         features = layer.features

@@ -29,9 +29,8 @@ def goal_record(goal: Goal) -> Json:
 
 
 def goal_from(record: Json) -> Goal:
-    return Goal(
-        **record | {"groups": [Group(**group) for group in record["groups"]], "locks": Locks(**record["locks"])}
-    )
+    parts: Json = {"groups": [Group(**group) for group in record["groups"]], "locks": Locks(**record["locks"])}
+    return Goal(**record | parts)
 
 
 def results_record(project: Project) -> Json:

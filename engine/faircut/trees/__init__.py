@@ -1,1 +1,4 @@
-"""The algorithms of Dinitz, Srinivasan, Tsepenekas and Vullikanti, "Fair Disaster Containment via Graph-Cut Problems"."""
+"""The algorithms of "Fair Disaster Containment via Graph-Cut Problems".
+
+Its authors are Dinitz, Srinivasan, Tsepenekas and Vullikanti. Theorem numbers here are that paper's.
+"""

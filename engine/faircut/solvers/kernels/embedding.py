@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ def nearest_centres(
     best = np.full(len(order), np.inf)
     nodes, centres, distances = [0][:0], [0][:0], [0.0][:0]
     for centre in order:
-        heap = [(0.0, np.int64(centre))]
+        heap: list[tuple[float, Any]] = [(0.0, np.int64(centre))]
         best[centre] = 0.0
         while heap and not meter[HALT]:
             distance, node = heapq.heappop(heap)
@@ -67,7 +68,8 @@ def route(
     for node in range(1, size):
         children[parent[node]] += 1
     for source in range(size):
-        heap, touched = [(0.0, np.int64(source))], [np.int64(source)]
+        heap: list[tuple[float, Any]] = [(0.0, np.int64(source))]
+        touched: list[Any] = [np.int64(source)]
         best[source] = 0.0
         while children[source] and not meter[HALT]:
             distance, node = heapq.heappop(heap)
@@ -75,7 +77,7 @@ def route(
                 continue
             if node != 0 and parent[node] == source:
                 children[source] -= 1
-                step = node
+                step: Any = node
                 while step != source:
                     load[via[step]] += cuts[node]
                     step = np.int64(head[twin[via[step]]])

@@ -1,0 +1,224 @@
+"""Every action, with the menus and the toolbar that offer them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, QSize, Qt
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu, QToolBar, QToolButton
+
+from faircut.analysis.sweep import Sweep
+from faircut.samples import sample_titles
+from faircut_app.map import look
+from faircut_app.map.scene import scene_for
+from faircut_app.map.tools import Tool
+from faircut_app.theme import icon
+from faircut_app.widgets.basics import ShortLabel, caption
+
+if TYPE_CHECKING:
+    from faircut_app.window import MainWindow
+
+Key = QKeySequence.StandardKey
+
+_ZOOM_STEP = 1.5
+_PARTS = {look.LABELS: "&Names", look.GROUP_BORDERS: "&Borders between groups", look.LEGEND: "&Legend"}
+
+
+class Commands(QObject):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self.window, self.document = window, window.document
+        self._icons: dict[QAction, str] = {}
+        self._needing_a_map: list[QAction] = []
+        self._file_actions()
+        self._edit_actions()
+        self._view_actions()
+        self._menus()
+        self.toolbar = self._toolbar()
+        for signal in (self.document.changed, self.document.view_changed, window.jobs.changed, window.tools.changed):
+            signal.connect(self.refresh)
+
+    def _action(
+        self, title: str, act: Callable[[], object], key: Key | str = "", picture: str = "", *, always: bool = False
+    ) -> QAction:
+        action = QAction(title, self)
+        action.triggered.connect(lambda: act())
+        action.setShortcut(QKeySequence(key))
+        keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        action.setToolTip(action.iconText() + f" ({keys})" * bool(keys))
+        if picture:
+            self._icons[action] = picture
+        if not always:
+            self._needing_a_map.append(action)
+        return action
+
+    def _file_actions(self) -> None:
+        window, action = self.window, self._action
+        projects, importing = window.projects, window.importing
+        self.open_project = action("&Open a project…", projects.choose_and_open, Key.Open, "open", always=True)
+        self.save = action("&Save", projects.save, Key.Save, "save")
+        self.save_as = action("Save &as…", projects.save_as, "Ctrl+Shift+S")
+        self.open_regions = action("Open &regions…", partial(importing.choose, "regions"), "Ctrl+R", always=True)
+        self.add_links = action("Add &links…", partial(importing.choose, "links"), "Ctrl+L")
+        self.join_table = action("&Join a table to the regions…", partial(importing.choose, "join"))
+        self.borders = action("Link shared &borders, at 1 each", partial(importing.add_borders, "one"))
+        self.borders_km = action("Link shared borders, by length in &km", partial(importing.add_borders, "km"))
+        self.export_closures = action("Closed &links…", lambda: window.exporting.closures(), "Ctrl+E", "export")
+        self.export_regions = action("&Regions and their status…", lambda: window.exporting.regions())
+        self.export_picture = action("&Map picture…", lambda: window.exporting.picture())
+        self.export_briefing = action("PDF &briefing…", lambda: window.exporting.briefing(), "Ctrl+P")
+        self.quit = action("&Quit", window.close, "Ctrl+Q", always=True)
+
+    def _edit_actions(self) -> None:
+        window, history = self.window, self.document.history
+        self.undo, self.redo = history.createUndoAction(self, "&Undo"), history.createRedoAction(self, "&Redo")
+        self.undo.setShortcut(Key.Undo)
+        self.redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
+        self._icons |= {self.undo: "undo", self.redo: "redo"}
+        self.solve = self._action("&Solve fair containment", window.solving.solve, "Ctrl+Return")
+        self.escape = self._action("Select &nothing", self._escape, "Esc")
+        self.tools: dict[Tool, QAction] = {}
+        group = QActionGroup(self)
+        for tool in Tool:
+            picture, title, key, _ = tool.value
+            self.tools[tool] = group.addAction(self._action(title, partial(window.tools.use, tool), key, picture))
+            self.tools[tool].setCheckable(True)
+        self._brush_sizes = [
+            self._action("Smaller brush", partial(self._resize_brush, 1 / _ZOOM_STEP), "["),
+            self._action("Larger brush", partial(self._resize_brush, _ZOOM_STEP), "]"),
+        ]
+
+    def _view_actions(self) -> None:
+        window, canvas = self.window, self.window.canvas
+        self.zoom_in = self._action("Zoom &in", partial(canvas.zoom, _ZOOM_STEP), Key.ZoomIn, "zoom-in")
+        self.zoom_out = self._action("Zoom &out", partial(canvas.zoom, 1 / _ZOOM_STEP), Key.ZoomOut, "zoom-out")
+        self.fit = self._action("Zoom to &fit", canvas.fit, "Ctrl+0", "fit")
+        self.tables = self._action("&Tables", lambda: window.show_drawer(self.tables.isChecked()), "Ctrl+T", "table")
+        self.tables.setCheckable(True)
+        self._parts = {part: self._action(title, partial(self._toggle_part, part)) for part, title in _PARTS.items()}
+        themes = QActionGroup(self)
+        self.themes = {
+            name: themes.addAction(self._action(title, partial(window.set_theme, name), always=True))
+            for name, title in {"system": "As the &system", "light": "&Light", "dark": "&Dark"}.items()
+        }
+        for action in (*self._parts.values(), *self.themes.values()):
+            action.setCheckable(True)
+        self.themes.get(window.store.get("theme"), self.themes["system"]).setChecked(True)
+
+    def _menu(self, title: str, *items: QAction | QMenu | None) -> QMenu:
+        menu = QMenu(title, self.window)
+        for item in items:
+            if item is None:
+                menu.addSeparator()
+            elif isinstance(item, QMenu):
+                menu.addMenu(item)
+            else:
+                menu.addAction(item)
+        return menu
+
+    def _menus(self) -> None:
+        window, menu = self.window, self._menu
+        self.samples, self.recent = menu("Open a sa&mple"), menu("Open r&ecent")
+        for name, title in sample_titles().items():
+            self.samples.addAction(caption(title), partial(window.projects.open_sample, name))
+        self.recent.aboutToShow.connect(self._list_recent)
+        self.export = menu(
+            "E&xport", self.export_closures, self.export_regions, None, self.export_picture, self.export_briefing
+        )
+        layers = (self.borders, self.borders_km, self.join_table)
+        self.more_layers = menu("More", *layers, None, self.samples)
+        opening = (self.open_project, self.recent, self.samples, None, self.open_regions, self.add_links, *layers)
+        about = self._action("&About FairCut", window.show_about, always=True)
+        for top in (
+            menu("&File", *opening, None, self.save, self.save_as, self.export, None, self.quit),
+            menu(
+                "&Edit",
+                self.undo,
+                self.redo,
+                None,
+                *self.tools.values(),
+                *self._brush_sizes,
+                None,
+                self.escape,
+                self.solve,
+            ),
+            window.selection,
+            menu(
+                "&View",
+                self.zoom_in,
+                self.zoom_out,
+                self.fit,
+                None,
+                self.tables,
+                *self._parts.values(),
+                menu("T&heme", *self.themes.values()),
+            ),
+            menu("&Help", about),
+        ):
+            window.menuBar().addMenu(top)
+
+    def _toolbar(self) -> QToolBar:
+        bar, self._hint = QToolBar(), ShortLabel(role="muted")
+        bar.setIconSize(QSize(20, 20))
+        for group in (
+            (self.open_project, self.save),
+            (self.undo, self.redo),
+            self.tools.values(),
+            (self.zoom_in, self.zoom_out, self.fit),
+        ):
+            bar.addActions(list(group))
+            bar.addSeparator()
+        bar.addWidget(self._hint)
+        self._icons[self.export.menuAction()] = "export"
+        for action in (self.tables, self.export.menuAction()):
+            bar.addAction(action)
+            if isinstance(tool := bar.widgetForAction(action), QToolButton):
+                tool.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+                tool.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        return bar
+
+    def refresh(self) -> None:
+        document, window = self.document, self.window
+        for action in self._needing_a_map:
+            action.setEnabled(document.loaded)
+        self.tools[window.tools.tool].setChecked(True)
+        self._hint.setText(window.tools.hint if document.loaded else "")
+        for part, action in self._parts.items():
+            action.setChecked(part not in document.hidden)
+        if not document.loaded:
+            return
+        atlas, shown, free = document.project.atlas, window.exporting.subject, not window.jobs.busy
+        self.solve.setEnabled(free)
+        borderless = all(layer.kind != "borders" for layer in atlas.layers)
+        for action in (self.borders, self.borders_km):
+            action.setEnabled(free and borderless and len(scene_for(atlas).areas.owners) > 0)
+        for action in (self.export_closures, self.export_briefing):
+            action.setEnabled(shown is not None)
+        self.export_regions.setEnabled(shown is not None and not isinstance(shown.subject, Sweep))
+
+    def paint_icons(self) -> None:
+        for action, name in self._icons.items():
+            action.setIcon(icon(name))
+            action.setIconVisibleInMenu(False)
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for path in self.window.store.recent:
+            self.recent.addAction(caption(f"{path.name} in {path.parent}"), partial(self.window.projects.open, path))
+        if self.recent.isEmpty():
+            self.recent.addAction("No projects yet").setEnabled(False)
+
+    def _toggle_part(self, part: str) -> None:
+        self.document.set_visible(part, part in self.document.hidden)
+
+    def _resize_brush(self, factor: float) -> None:
+        canvas = self.window.canvas
+        canvas.brush_radius = min(max(round(canvas.brush_radius * factor), 3), 120)
+        canvas.update()
+
+    def _escape(self) -> None:
+        self.document.select()
+        self.window.tools.use(Tool.SELECT)

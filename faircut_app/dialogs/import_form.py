@@ -1,0 +1,133 @@
+"""The import dialog's fields: what a file is, and what its columns are for."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
+
+from faircut.geo.files import Role
+from faircut.geo.preview import Preview
+from faircut_app.widgets.basics import Choice, button, row
+
+_ROLES = [("Regions, for a new map", "regions"), ("Links", "links"), ("More columns for the regions", "join")]
+_KINDS = [
+    ("Surface: links each two regions that it passes between (roads, rail)", "surface"),
+    ("Direct: links only its two ends (flights, ferries)", "direct"),
+]
+_DIRECTIONS = [("Add the two costs up", "sum"), ("Count the link once", "once")]
+# Each column's label, and what choosing none means.
+_COLUMNS = {
+    "id_column": ("Region id", "Choose a column"),
+    "name_column": ("Name", "Use the id"),
+    "key_column": ("Region ids are in", "Choose a column"),
+    "from_column": ("From", "Choose a column"),
+    "to_column": ("To", "Choose a column"),
+    "cost_column": ("Cost of closing", "1 for each link"),
+}
+_TEXTS = {
+    "crs": ("CRS", "As the file says, or such as EPSG:32629"),
+    "encoding": ("Text encoding", "Detect it, or such as cp1252"),
+    "snap_km": ("Lines may end outside by (km)", "The usual distance"),
+}
+
+
+class ImportForm(QWidget):
+    """Its fields are named as the sources' are. `reread` fires when a choice changes what the preview shows."""
+
+    reread = Signal()
+
+    def __init__(self, has_map: bool) -> None:
+        super().__init__()
+        self._has_map, self._expanded = has_map, False
+        self._preview: Preview | None = None
+        self.choices = {name: Choice(lambda _: self.reread.emit()) for name in ("role", "layer")}
+        self.choices |= {name: Choice() for name in ("kind", *_COLUMNS, "both_directions")}
+        self.texts = {name: QLineEdit(placeholderText=hint) for name, (_, hint) in _TEXTS.items()}
+        self.texts["encoding"].editingFinished.connect(self._reread_if_edited)
+        self._more = button("More options", self.expand, "link")
+        titles = {
+            "role": "Use it as",
+            "layer": "Layer",
+            "kind": "Kind of link",
+            "both_directions": "If listed both ways",
+        }
+        titles |= {name: title for name, (title, _) in (_COLUMNS | _TEXTS).items()}
+        self._form = QFormLayout(self)
+        self._form.setContentsMargins(0, 0, 0, 0)
+        self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        for name, field in self._fields().items():
+            self._form.addRow(titles[name], field)
+        self._form.addRow("", row(self._more, None))
+        self._arrange()
+
+    def show_preview(self, preview: Preview) -> None:
+        earlier, self._preview = self._preview, preview
+        same_table = earlier is not None and (earlier.role, earlier.layer) == (preview.role, preview.layer)
+        self.choices["role"].offer(_ROLES, preview.role)
+        together = [] if preview.layer else [("All of them", None)]
+        self.choices["layer"].offer([*together, *((name, name) for name in preview.layers)], preview.layer)
+        columns = [(str(column), str(column)) for column in preview.rows.columns]
+        options = {name: [(none, None), *columns] for name, (_, none) in _COLUMNS.items()}
+        for name, offered in (options | {"kind": _KINDS, "both_directions": _DIRECTIONS}).items():
+            field = self.choices[name]
+            kept = same_table and any(value == field.value for _, value in offered)
+            field.offer(offered, field.value if kept else preview.guesses.get(name))
+        self._arrange()
+
+    @property
+    def role(self) -> Role | None:
+        return self.choices["role"].value
+
+    def values(self) -> dict[str, Any]:
+        """The fields that apply and are filled in."""
+        fields = {name: field.value for name, field in self.choices.items() if name in self._applying() - {"role"}}
+        fields |= {name: field.text().strip() for name, field in self.texts.items() if name in self._applying()}
+        if "name_column" in fields:
+            fields["name_column"] = fields["name_column"] or fields["id_column"]
+        return {name: value for name, value in fields.items() if value}
+
+    def take(self, name: str, value: Any) -> bool:
+        """Put the answer to a question in its field. False if it has none."""
+        if name not in self._applying():
+            return False
+        if name in self.texts:
+            self.texts[name].setText(str(value))
+            self.expand()
+        else:
+            self.choices[name].pick(value)
+        return True
+
+    def expand(self) -> None:
+        self._expanded = True
+        self._arrange()
+
+    def _fields(self) -> dict[str, QWidget]:
+        return {**self.choices, **self.texts}
+
+    def _applying(self) -> set[str]:
+        preview = self._preview
+        if preview is None:
+            return {"encoding"}
+        names = {"encoding", *["role"] * self._has_map, *["layer"] * (len(preview.layers) > 1)}
+        if preview.role == "regions":
+            return names | {"id_column", "name_column", "crs"}
+        if preview.role == "join":
+            return names | {"key_column"}
+        if preview.shape in ("table", "matrix"):
+            return names | {
+                "both_directions",
+                *("from_column", "to_column", "cost_column") * (preview.shape == "table"),
+            }
+        return names | {"kind", "cost_column", "crs", "snap_km"}
+
+    def _arrange(self) -> None:
+        for name, field in self._fields().items():
+            self._form.setRowVisible(field, name in self._applying() and (self._expanded or name not in _TEXTS))
+        self._form.setRowVisible(self._form.rowCount() - 1, not self._expanded)
+
+    def _reread_if_edited(self) -> None:
+        if self.texts["encoding"].isModified():
+            self.texts["encoding"].setModified(False)
+            self.reread.emit()

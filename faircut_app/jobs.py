@@ -1,0 +1,132 @@
+"""Work that runs off the UI thread. Every callback runs on the UI thread."""
+
+from __future__ import annotations
+
+import logging
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, Signal, Slot
+
+from faircut.control import Control, Progress
+from faircut.errors import Cancelled, FairCutError
+
+
+class Job:
+    """One piece of work in a thread of its own. It must not touch Qt; `post` hands anything to the UI thread."""
+
+    def __init__(self, title: str, post: Callable[[Callable[[], None]], None]) -> None:
+        self.title, self.post = title, post
+        self.control = Control()
+        self.thread: threading.Thread | None = None
+
+
+class Jobs(QObject):
+    """Runs jobs. One at a time is in the `foreground`: the window shows its progress, and Stop stops it."""
+
+    changed = Signal()
+    progressed = Signal(object)
+    failed = Signal(object)
+    _posted = Signal(object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.foreground: Job | None = None
+        self._running: list[Job] = []
+        self._closed = False
+        self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def busy(self) -> bool:
+        return self.foreground is not None
+
+    @property
+    def idle(self) -> bool:
+        return not self._running
+
+    def start(
+        self,
+        title: str,
+        work: Callable[[Job], Any],
+        on_done: Callable[[Any], None] = lambda result: None,
+        *,
+        on_error: Callable[[FairCutError], None] | None = None,
+        on_progress: Callable[[Progress], None] = lambda progress: None,
+        background: bool = False,
+    ) -> Job:
+        """Start `work`. A new foreground job stops the one before it, whose outcome is then dropped."""
+        job = Job(title, lambda call: self._posted.emit((job, background, call)))
+
+        def show(progress: Progress) -> None:
+            if not background:
+                self.progressed.emit(progress)
+            on_progress(progress)
+
+        def finish(result: Any, error: FairCutError | None) -> None:
+            if not background:
+                self.foreground = None
+                self.changed.emit()
+            if error is None:
+                on_done(result)
+            elif on_error:
+                on_error(error)
+            elif not isinstance(error, Cancelled):
+                self.failed.emit(error)
+
+        def run() -> None:
+            outcome = _attempt(work, job)
+            job.post(lambda: finish(*outcome))
+            self._posted.emit((job, True, lambda: self._forget(job)))
+
+        job.control.on_progress = lambda progress: job.post(lambda: show(progress))
+        job.thread = threading.Thread(target=run, name=title)
+        self._running.append(job)
+        if not background:
+            self.stop()
+            self.foreground = job
+            self.changed.emit()
+        job.thread.start()
+        return job
+
+    def stop(self) -> None:
+        if self.foreground:
+            self.foreground.control.stop()
+
+    def abandon(self) -> None:
+        """Stop the foreground job, and drop its outcome."""
+        self.stop()
+        self.foreground = None
+        self.changed.emit()
+
+    def shut_down(self) -> None:
+        """Stop everything, wait for it to end, and deliver nothing more."""
+        self._closed = True
+        for job in self._running:
+            job.control.stop()
+        for job in list(self._running):
+            self._forget(job)
+        self.foreground = None
+
+    def _forget(self, job: Job) -> None:
+        if job.thread:
+            job.thread.join()
+        self._running.remove(job)
+
+    @Slot(object)
+    def _deliver(self, message: tuple[Job, bool, Callable[[], None]]) -> None:
+        job, always, call = message
+        if not self._closed and (always or job is self.foreground):
+            call()
+
+
+def _attempt(work: Callable[[Job], Any], job: Job) -> tuple[Any, FairCutError | None]:
+    try:
+        return work(job), None
+    except FairCutError as error:
+        return None, error
+    except Exception as error:
+        logging.getLogger(__name__).exception("%s failed", job.title)
+        return None, FairCutError(
+            f"{job.title} failed unexpectedly ({type(error).__name__}: {error}). Your work is unchanged."
+        )

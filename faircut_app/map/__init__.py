@@ -1,0 +1,1 @@
+"""The map: geometry made ready to draw, its colours, and the canvas."""

@@ -1,0 +1,39 @@
+"""The map's colours. Outbreak, exposed and protected are dark, middling and light, so they differ without hue."""
+
+from __future__ import annotations
+
+import colorsys
+from collections.abc import Collection, Sequence
+from itertools import count
+
+from faircut.model import Group
+
+OUTBREAK, EXPOSED, PROTECTED = "#8c1230", "#ee9a44", "#cde3f0"
+PLAIN, UNASSIGNED = "#dde3df", "#ececec"
+CHANCES = ("#cf6a16", "#e8913c", "#f2b671", "#f6d8a8", "#ebecdc", PROTECTED)
+COSTS = ("#f1eef6", "#d4c9e4", "#b0a0cf", "#8a72b5", "#62459a")
+INK, CASING = "#14181d", "#ffffff"
+KEPT_OPEN, ALREADY_CLOSED, ROUTE, SELECTED = "#0a8450", "#6a7480", "#c0127a", "#1273eb"
+
+# Pale, and clear of the outbreak's red and the exposed orange.
+_GROUPS = (
+    *("#a6cee3", "#bfe0a6", "#cdb9dd", "#f3e6a0", "#94d5c6", "#f2c4da"),
+    *("#b4bfee", "#d9c7ae", "#dcecc9", "#8fb9cf", "#c5cf8b", "#e3d5f2"),
+)
+
+
+def default_colour(position: int) -> str:
+    if position < len(_GROUPS):
+        return _GROUPS[position]
+    hue = 0.14 + 0.76 * (position * 0.618034 % 1)
+    return "#" + "".join(
+        f"{round(255 * part):02x}" for part in colorsys.hls_to_rgb(hue, 0.7 + position % 3 * 0.06, 0.45)
+    )
+
+
+def group_colours(groups: Sequence[Group]) -> list[str]:
+    return [group.colour or default_colour(at) for at, group in enumerate(groups)]
+
+
+def free_colour(taken: Collection[str]) -> str:
+    return next(default_colour(at) for at in count() if default_colour(at) not in taken or at > len(taken))

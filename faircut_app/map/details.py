@@ -1,0 +1,79 @@
+"""What the map says about a region or link under the pointer, as plain text."""
+
+from __future__ import annotations
+
+import math
+
+from faircut.analysis.sweep import Sweep
+from faircut.geo.ids import id_text
+from faircut.model import Goal, Lottery, Plan
+from faircut.project.state import Project
+from faircut.text import amount, listed, percent
+from faircut_app.document import Shown
+
+_MOST_ATTRIBUTES, _MOST_LETTERS = 4, 70
+
+
+def region_status(goal: Goal, subject: object, region: int, key: str) -> str:
+    if key in goal.outbreak and not isinstance(subject, Sweep):
+        return "Outbreak"
+    if isinstance(subject, Plan):
+        return "Exposed" if subject.exposed[region] else "Protected"
+    if isinstance(subject, Lottery):
+        odds = zip(subject.plans, subject.probabilities, strict=True)
+        return f"{percent(sum(share for plan, share in odds if not plan.exposed[region]))} chance of protection"
+    return ""
+
+
+def link_lock(goal: Goal, link: int) -> str:
+    return "Must stay open" if link in goal.locks.keep_open else "Already closed" * (link in goal.locks.already_closed)
+
+
+def link_status(goal: Goal, subject: object, link: int) -> str:
+    if isinstance(subject, Lottery) and (chance := subject.closure_chances()[link]):
+        return f"{percent(chance)} chance of closure"
+    if isinstance(subject, Sweep) and (share := subject.closure_shares()[link]):
+        return f"Closed in {percent(share)} of plans"
+    return "Closed" if isinstance(subject, Plan) and link in subject.closed else link_lock(goal, link) or "Open"
+
+
+def region_details(project: Project, shown: Shown | None, region: int) -> str:
+    network, goal, subject = project.network, shown.goal if shown else project.goal, shown and shown.subject
+    key, name = network.ids[region], network.names[region]
+    groups = [group.name for group in goal.groups if key in group.members]
+    lines = [name if name == key else f"{name} ({key})", region_status(goal, subject, region, key)]
+    if isinstance(subject, Sweep) and math.isfinite(cost := subject.region_costs()[region]):
+        lines.append(f"An outbreak here costs {amount(cost)}")
+    lines += [listed(groups, 3), "Must be protected" * (key in goal.locks.must_protect)]
+    if key in goal.chance_for:
+        lines.append(f"Promised a {percent(goal.chance_for[key])} chance")
+    cells = {column: network.attributes[column].iloc[region] for column in network.attributes.columns[:20]}
+    return _joined([*lines, *_attributes(cells, {key, name, *groups})])
+
+
+def link_details(project: Project, shown: Shown | None, link: int) -> str:
+    atlas, goal = project.atlas, shown.goal if shown else project.goal
+    layer, feature = atlas.layers[atlas.links["layer"].iloc[link]], atlas.links["feature"].iloc[link]
+    cells = {name: layer.features[name].iloc[feature] for name in layer.features.columns.drop("geometry")[:20]}
+    ends = {atlas.network.ids[end[link]] for end in (atlas.network.tails, atlas.network.heads)}
+    return _joined(
+        [
+            atlas.network.link_name(link),
+            f"{link_status(goal, shown and shown.subject, link)} · cost {amount(atlas.network.costs[link])}",
+            f"{layer.name}, row {layer.features.index[feature]}",
+            *_attributes(cells, ends),
+        ]
+    )
+
+
+def _attributes(cells: dict[str, object], said: set[str]) -> list[str]:
+    texts = {
+        name: amount(cell) if isinstance(cell, float) and cell == cell else id_text(cell)
+        for name, cell in cells.items()
+    }
+    return [f"{name}: {text}" for name, text in texts.items() if text and text not in said][:_MOST_ATTRIBUTES]
+
+
+def _joined(lines: list[str]) -> str:
+    lines = [" ".join(line.split()) for line in lines if line]
+    return "\n".join(line if len(line) <= _MOST_LETTERS else line[: _MOST_LETTERS - 1] + "…" for line in lines)

@@ -1,0 +1,190 @@
+"""Draw a look, in steps so short that a caller can stay responsive between them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter
+
+from faircut.arrays import Floats, Ints
+from faircut_app.map import colours, shapes, symbols
+from faircut_app.map.labels import draw_labels
+from faircut_app.map.look import GROUP_BORDERS, LABELS, Look, Mark, layer_part
+from faircut_app.map.scene import Scene
+from faircut_app.map.shapes import pen
+from faircut_app.map.view import View
+from faircut_app.theme import Theme
+
+Steps = Iterator[None]
+
+_THIN_BATCH, _THICK_BATCH, _LINK_BATCH, _DOT_BATCH = 40_000, 2500, 60, 4000
+_MOST_ROUND_DOTS, _MOST_CROSSING_DOTS, _MOST_SYMBOLS = 2500, 600, 3000
+# Open links fade until they cover about this share of the picture.
+_INK_SHARE = 0.035
+
+
+class Drawing:
+    """One picture of a scene. Run `steps` to its end to draw all of it."""
+
+    def __init__(self, painter: QPainter, scene: Scene, look: Look, view: View, theme: Theme) -> None:
+        self.painter, self.scene, self.look, self.view, self.theme = painter, scene, look, view, theme
+        self.ink, self.casing = symbols.inks(scene, theme)
+
+    def steps(self) -> Steps:
+        self.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        yield from self._regions()
+        yield from self._borders()
+        yield from self._open_links()
+        crowded = self._in_view(self.scene.dots).sum() > _MOST_ROUND_DOTS
+        if crowded:
+            yield from self._specks()
+        for mark in self.look.marks:
+            yield from self._mark(mark)
+        yield from self._dots(crowded)
+        yield from self._symbols()
+        if LABELS not in self.look.hidden:
+            yield from draw_labels(self.painter, self.scene, self.look, self.view, self.ink, self.casing)
+
+    def _in_view(self, points: Floats) -> np.ndarray:
+        return self.view.sees(np.hstack([points, points]))
+
+    def _stroke(self, ends: Floats, colour: str, width: float, opacity: float = 1.0) -> Steps:
+        line = pen(colour, width, opacity)
+        if width <= 1:
+            # Qt has a much faster way to draw a pen that is a pixel wide at most, whatever the screen's density.
+            line.setCosmetic(True)
+            line.setCapStyle(Qt.PenCapStyle.FlatCap)
+            line.setWidthF(width if len(ends) > 3000 else width * self.painter.deviceTransform().m11())
+        self.painter.setPen(line)
+        self.painter.setBrush(Qt.BrushStyle.NoBrush)
+        for path in shapes.batches(ends, self.view, _THIN_BATCH if width <= 1 else _THICK_BATCH):
+            self.painter.drawPath(path)
+            yield
+
+    def _regions(self) -> Steps:
+        painter, look = self.painter, self.look
+        painter.setPen(pen(self.theme.sea, 1))
+        painter.setBrush(QColor(self.theme.ground))
+        for _, path in shapes.area_paths(self.scene.backdrop, self.view):
+            painter.drawPath(path)
+            yield
+        small = self.view.scale * self.scene.atlas.plane.region_size < 14
+        outline = pen(colours.CASING, 0.5 if small else 0.9, 0.85)
+        outline.setCosmetic(True)
+        painter.setPen(outline)
+        brushes = [QBrush(QColor(swatch.colour)) for swatch in look.swatches]
+        for region, path in shapes.area_paths(self.scene.areas, self.view):
+            painter.setBrush(brushes[look.fill[region]])
+            painter.drawPath(path)
+            if look.swatches[look.fill[region]].hatched:
+                painter.fillPath(path, symbols.hatching())
+            yield
+
+    def _borders(self) -> Steps:
+        """Coasts and the borders between groups, which keep the groups legible under a result's colours."""
+        edges, across, membership = self.scene.edges, self.scene.across, self.look.membership
+        yield from self._stroke(shapes.segments_in_view(edges, self.view, across < 0), colours.INK, 0.9, 0.4)
+        if GROUP_BORDERS not in self.look.hidden:
+            between = (across >= 0) & (membership[edges.owners] != membership[across])
+            yield from self._stroke(shapes.segments_in_view(edges, self.view, between), "#56616e", 1.3)
+
+    def _open_links(self) -> Steps:
+        scene, view = self.scene, self.view
+        shown = [at for at, layer in enumerate(scene.atlas.layers) if layer_part(layer.name) not in self.look.hidden]
+        for at in shown:
+            if scene.atlas.layers[at].kind != "borders":
+                ends = shapes.segments_in_view(scene.lines[at], view)
+                cover = shapes.lengths_in(ends, view).sum() / (view.width * view.height)
+                yield from self._stroke(ends, self.ink, 1, float(np.clip(_INK_SHARE / (cover + 0.08), 0.025, 0.3)))
+        crossings = scene.places[scene.crossings & np.isin(scene.link_layers, shown) & self._in_view(scene.places)]
+        if len(crossings) <= _MOST_CROSSING_DOTS:
+            self.painter.setPen(pen(self.ink, 3, 0.45))
+            self.painter.drawPoints(shapes.polygon_of(view.to_pixels(crossings)))
+
+    def _mark(self, mark: Mark) -> Steps:
+        pieces = []
+        for start in range(0, len(mark.links), _LINK_BATCH):
+            segments = self.scene.link_segments(mark.links[start : start + _LINK_BATCH])
+            pieces.append(shapes.segments_in_view(segments, self.view))
+            yield
+        ends, colour = np.concatenate(pieces), mark.colour or self.ink
+        # Hundreds of long routes in the boldest pen would hide the map.
+        cover = shapes.lengths_in(ends, self.view).sum() / (self.view.width * self.view.height)
+        width, opacity = symbols.mark_pen(mark)
+        if cover > 0.02:
+            yield from self._stroke(ends, colour, 1, opacity * float(np.clip(0.07 / cover, 0.2, 0.9)))
+            return
+        if mark.weight > 0.3:
+            yield from self._stroke(ends, self.casing, width + 2.2, 0.9)
+        yield from self._stroke(ends, colour, width, opacity)
+        places = self.scene.places[mark.links]
+        pixels = self.view.to_pixels(places[self._in_view(places)])
+        if mark.crossed and len(pixels) <= _MOST_SYMBOLS:
+            for x, y in pixels[shapes.distinct(pixels, 3)].tolist():
+                symbols.closure(self.painter, QPointF(x, y), colour, self.casing, 6 if len(pixels) < 60 else 4)
+                yield
+
+    def _dots_by_swatch(self) -> Iterator[tuple[int, Floats]]:
+        """The visible points of each colour, in pixels, the rarest colour last."""
+        seen = self._in_view(self.scene.dots)
+        pixels, fill = self.view.to_pixels(self.scene.dots[seen]), self.look.fill[self.scene.dot_owners[seen]]
+        counts = np.bincount(fill)
+        for at in sorted(np.flatnonzero(counts).tolist(), key=lambda at: (self.look.swatches[at].bold, -counts[at])):
+            yield at, pixels[fill == at]
+
+    def _specks(self) -> Steps:
+        for at, pixels in self._dots_by_swatch():
+            speck = pen(QColor(self.look.swatches[at].colour).darker(118), 2)
+            speck.setCapStyle(Qt.PenCapStyle.SquareCap)
+            pixels = pixels[shapes.distinct(pixels, 1.5)]
+            self.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+            self.painter.setPen(speck)
+            for start in range(0, len(pixels), _DOT_BATCH):
+                self.painter.drawPoints(shapes.polygon_of(pixels[start : start + _DOT_BATCH]))
+                yield
+            self.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+    def _dots(self, crowded: bool) -> Steps:
+        radius = 2.6 if crowded or self._in_view(self.scene.dots).sum() > 600 else 4.2
+        for at, pixels in self._dots_by_swatch():
+            swatch = self.look.swatches[at]
+            if swatch.bold or not crowded:
+                self.painter.setPen(
+                    pen(colours.CASING, 1.3) if swatch.bold else pen(QColor(swatch.colour).darker(190), 0.9)
+                )
+                self.painter.setBrush(QColor(swatch.colour))
+                size = radius * (1.7 if swatch.bold else 1)
+                for x, y in pixels[shapes.distinct(pixels, 1)].tolist():
+                    self.painter.drawEllipse(QPointF(x, y), size, size)
+                    yield
+
+    def _spots(self, points: Floats) -> Iterator[QPointF]:
+        pixels = self.view.to_pixels(points[self._in_view(points)])
+        return (QPointF(x, y) for x, y in pixels[shapes.distinct(pixels, 6)].tolist())
+
+    def _symbols(self) -> Steps:
+        yield from self._selection(self.look.selected)
+        for spot in self._spots(self.scene.anchors[self.look.locked]):
+            symbols.shield(self.painter, spot)
+            yield
+        for spot in self._spots(self.look.pins):
+            symbols.ring(self.painter, spot, 9)
+            yield
+
+    def _selection(self, regions: Ints) -> Steps:
+        if not len(regions):
+            return
+        scene, chosen = self.scene, np.zeros(len(self.look.fill) + 1, dtype=bool)
+        chosen[regions] = True
+        tint = QColor(colours.SELECTED)
+        tint.setAlphaF(0.14)
+        for _, path in shapes.area_paths(scene.areas, self.view, chosen[scene.areas.owners]):
+            self.painter.fillPath(path, tint)
+            yield
+        rim = shapes.segments_in_view(scene.edges, self.view, chosen[scene.edges.owners] & ~chosen[scene.across])
+        yield from self._stroke(rim, colours.SELECTED, 2.2)
+        for spot in self._spots(scene.dots[chosen[scene.dot_owners]]):
+            symbols.ring(self.painter, spot, 7 if len(regions) < 300 else 2)
+            yield

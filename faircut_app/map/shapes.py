@@ -1,0 +1,91 @@
+"""Arrays of pixels as Qt shapes. They go through Qt's binary format, since a Python call a point is far too slow."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+from PySide6.QtCore import QByteArray, QDataStream, Qt
+from PySide6.QtGui import QColor, QPainterPath, QPen, QPolygonF
+
+from faircut.arrays import Floats, Ints, Mask
+from faircut_app.map.scene import Areas, Segments
+from faircut_app.map.view import View
+
+_ELEMENT = np.dtype([("is_line", ">i4"), ("point", ">f8", 2)])
+# Detail finer than this many pixels is dropped.
+_DETAIL = 0.6
+_PLAIN_SEGMENTS = 6000
+
+
+def pen(colour: str | QColor, width: float, opacity: float = 1.0) -> QPen:
+    ink = QColor(colour)
+    ink.setAlphaF(opacity)
+    return QPen(ink, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
+
+
+def path_of(points: Floats, starts: Mask) -> QPainterPath:
+    """Join the points up, lifting the pen before each of the `starts`."""
+    elements, path = np.empty(len(points), _ELEMENT), QPainterPath()
+    elements["is_line"], elements["point"] = ~starts, points
+    if len(points):
+        data = QByteArray(struct.pack(">i", len(points)) + elements.tobytes() + bytes(8))
+        QDataStream(data) >> path
+    return path
+
+
+def segments_path(ends: Floats) -> QPainterPath:
+    """A path of segments, in which those that follow on are joined."""
+    starts = np.zeros(ends.shape[:2], dtype=bool)
+    starts[:, 0] = True
+    kept = np.ones_like(starts)
+    kept[1:, 0] = (ends[1:, 0] != ends[:-1, 1]).any(axis=1)
+    return path_of(ends[kept], starts[kept])
+
+
+def polygon_of(points: Floats) -> QPolygonF:
+    polygon, data = QPolygonF(), QByteArray(struct.pack(">i", len(points)) + points.astype(">f8").tobytes())
+    QDataStream(data) >> polygon
+    return polygon
+
+
+def area_paths(areas: Areas, view: View, among: Mask | None = None) -> Iterator[tuple[int, QPainterPath]]:
+    """Yield the owner and outline of each polygon in view, at the detail that the view can show."""
+    seen = view.sees(areas.bounds)
+    for at in np.flatnonzero(seen if among is None else seen & among).tolist():
+        span = slice(areas.first[at], areas.first[at + 1])
+        pixels, starts = view.to_pixels(areas.points[span]), areas.starts[span]
+        if len(pixels) > 60:
+            cells = np.round(pixels / _DETAIL) @ [1, 1j]
+            kept = starts | np.roll(starts, -1) | (cells != np.roll(cells, 1))
+            pixels, starts = pixels[kept], starts[kept]
+        yield int(areas.owners[at]), path_of(pixels, starts)
+
+
+def segments_in_view(segments: Segments, view: View, among: Mask | None = None) -> Floats:
+    """Return the visible segments in pixels. If they are many, snap them to a grid and drop those that vanish."""
+    seen = view.sees(segments.bounds)
+    ends = view.to_pixels(segments.ends[seen if among is None else seen & among])
+    if len(ends) > _PLAIN_SEGMENTS:
+        ends = np.round(ends / _DETAIL) * _DETAIL
+        ends = ends[(ends[:, 0] != ends[:, 1]).any(axis=1)]
+    return ends
+
+
+def lengths_in(ends: Floats, view: View) -> Floats:
+    return np.minimum(np.hypot(*(ends[:, 1] - ends[:, 0]).T), view.width)
+
+
+def batches(ends: Floats, view: View, pixels: float) -> Iterator[QPainterPath]:
+    """Yield paths with about this much line in each, so that drawing one never takes long."""
+    batch = np.cumsum(lengths_in(ends, view) + 8) // pixels
+    for start, end in pairwise([0, *(np.flatnonzero(np.diff(batch)) + 1).tolist(), len(ends)]):
+        yield segments_path(ends[start:end])
+
+
+def distinct(pixels: Floats, cell: float) -> Ints:
+    """The position of one point in each occupied cell of a grid."""
+    cells = np.floor(pixels / cell).astype(np.int64)
+    return np.unique(cells[:, 0] * 2**24 + cells[:, 1], return_index=True)[1]

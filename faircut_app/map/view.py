@@ -1,0 +1,49 @@
+"""Which part of the scene a picture shows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from faircut.arrays import Floats, Mask
+
+
+@dataclass(frozen=True)
+class View:
+    """The scene's point (`x`, `y`) is at the centre, at `scale` pixels a unit."""
+
+    x: float
+    y: float
+    scale: float
+    width: int
+    height: int
+
+    @classmethod
+    def fitting(cls, bounds: Floats, width: int, height: int, margin: int = 28) -> View:
+        west, top, east, bottom = bounds.tolist()
+        scale = min(max(width - 2 * margin, 1) / (east - west), max(height - 2 * margin, 1) / (bottom - top))
+        return cls((west + east) / 2, (top + bottom) / 2, scale, width, height)
+
+    def to_pixels(self, points: Floats) -> Floats:
+        return (points - [self.x, self.y]) * self.scale + [self.width / 2, self.height / 2]
+
+    def to_scene(self, pixels: Floats) -> Floats:
+        return (pixels - np.array([self.width / 2, self.height / 2])) / self.scale + [self.x, self.y]
+
+    def sees(self, bounds: Floats) -> Mask:
+        """Mark the boxes, one a row, that are at least partly in the picture."""
+        (west, top), (east, bottom) = self.to_scene(np.array([[-12.0, -12.0], [self.width + 12, self.height + 12]]))
+        return (bounds[:, 0] <= east) & (bounds[:, 2] >= west) & (bounds[:, 1] <= bottom) & (bounds[:, 3] >= top)
+
+    def moved(self, right: float, down: float) -> View:
+        """Drag the map by so many pixels."""
+        return replace(self, x=self.x - right / self.scale, y=self.y - down / self.scale)
+
+    def zoomed(self, factor: float, pixel: Floats) -> View:
+        """Zoom, keeping the place under `pixel` where it is."""
+        place, closer = self.to_scene(pixel), replace(self, scale=self.scale * factor)
+        return closer.moved(*(pixel - closer.to_pixels(place)).tolist())
+
+    def resized(self, width: int, height: int) -> View:
+        return replace(self, width=width, height=height)

@@ -1,0 +1,119 @@
+"""The result: a sentence, then who is protected and what to close."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt
+
+from faircut.analysis.sentences import answer_sentence
+from faircut.model import Lottery, Plan
+from faircut.text import amount, counted, percent
+from faircut_app.document import Shown
+from faircut_app.flows.solving import Solving
+from faircut_app.map.presenter import MapPresenter
+from faircut_app.panels.fairness import FairnessCards
+from faircut_app.panels.lottery import LotteryPlans
+from faircut_app.panels.page import MARGIN, OUT_OF_DATE, Page
+from faircut_app.panels.plan_details import PlanDetails
+from faircut_app.widgets.basics import STRETCH, button, column, label, say, scrolling
+from faircut_app.workspace import Workspace
+
+
+class ResultPage(Page):
+    def __init__(self, space: Workspace, presenter: MapPresenter, solving: Solving) -> None:
+        super().__init__()
+        self.space, self.document, self.solving = space, space.document, solving
+        self._shown: Shown | None = None
+        self._result: Plan | Lottery | None = None
+        self.out_of_date = label(f"{OUT_OF_DATE} Solve again.", "warning")
+        self.sentence, self.note = label(role="sentence"), label(role="muted")
+        self.sentence.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.fairness, self.lottery = FairnessCards(solving), LotteryPlans(space)
+        self.price = button("What if it stays open?", self._price_closure, "link")
+        self.details = PlanDetails(presenter, self.price)
+        body = column(
+            self.out_of_date,
+            self.sentence,
+            self.note,
+            self.fairness,
+            self.lottery,
+            self.details,
+            STRETCH,
+            spacing=10,
+            margin=MARGIN,
+        )
+        body.setStretchFactor(self.details, 1000)
+        self.setLayout(column(scrolling(body)))
+        for signal in (self.document.changed, solving.changed, self.fairness.changed, self.lottery.changed):
+            signal.connect(self._refresh)
+        self.document.selection_changed.connect(self._offer_price)
+        self._refresh()
+
+    def shown(self) -> Shown | None:
+        return self._shown
+
+    def _refresh(self) -> None:
+        for part in (self.out_of_date, self.fairness, self.lottery):
+            part.setVisible(self._applies(part))
+        self._shown = self._best_so_far() or self._answer()
+        if self._shown is None:
+            self.sentence.setText("No plan yet")
+            say(self.note, "Mark the outbreak and set a goal under “Set up”, then click Solve fair containment.")
+        subject = self._shown and self._shown.subject
+        self.details.setVisible(isinstance(subject, Plan))
+        if isinstance(subject, Plan):
+            self.details.show_plan(subject)
+        self._offer_price()
+        self.changed.emit()
+
+    def _applies(self, part: object) -> bool:
+        answer = self.document.project.answer if self.document.loaded and not self.solving.best_so_far else None
+        if answer is None:
+            return False
+        if part is self.out_of_date:
+            return not self.document.project.answer_is_current
+        is_lottery = isinstance(answer.result, Lottery)
+        return is_lottery if part is self.lottery else not is_lottery and bool(answer.goal.groups)
+
+    def _best_so_far(self) -> Shown | None:
+        if self.solving.best_so_far is None:
+            return None
+        goal, plan = self.solving.best_so_far
+        if not plan.network.same_links(self.document.project.network):
+            return None
+        sentence = f"Best so far: close {counted(len(plan.closed), 'link')} (cost {amount(plan.cost)})."
+        self.sentence.setText(sentence)
+        gap = f"A better plan could save at most {percent(min(round(plan.gap + 0.0005, 3), 1))}. " * bool(
+            plan.lower_bound
+        )
+        say(self.note, f"{gap}Stop keeps this plan.")
+        # Redrawing a large map for a better bound alone would only slow the search.
+        if self._shown and isinstance(same := self._shown.subject, Plan) and self._shown.sentence == sentence:
+            plan = same if same.closed == plan.closed else plan
+        return Shown("Best plan so far", goal, plan, sentence)
+
+    def _answer(self) -> Shown | None:
+        answer = self.document.project.answer if self.document.loaded else None
+        if answer is None:
+            return None
+        result, sentence = answer.result, answer_sentence(answer)
+        if result is not self._result:
+            self._result = result
+            self.fairness.cards.pick(0)
+        self.sentence.setText(sentence)
+        sealing = f"Sealing off the outbreak costs {amount(result.seal_off_cost)}." * self.fairness.isHidden()
+        say(self.note, f"{result.guarantee.summary if result.guarantee else ''} {sealing}".strip())
+        title = "Lottery" if isinstance(result, Lottery) else "Fair plan" if answer.goal.groups else "Plan"
+        shown = Shown(title, answer.met_goal, result, sentence, self.document.project.answer_is_current)
+        if isinstance(result, Lottery):
+            self.lottery.show_answer(answer, result)
+            return self.lottery.shown(answer, result, shown)
+        self.fairness.show_answer(answer)
+        return self.fairness.shown(answer, shown)
+
+    def _offer_price(self) -> None:
+        links, subject = self.document.selected_links, self._shown and self._shown.subject
+        own = isinstance(subject, Plan) and subject is self._result and len(links) == 1 and min(links) in subject.closed
+        self.price.setVisible(own and not self.space.jobs.busy)
+
+    def _price_closure(self) -> None:
+        self.solving.price_closure(min(self.document.selected_links))

@@ -1,0 +1,185 @@
+"""The main window: it makes the parts and joins them up."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
+
+import faircut
+from faircut.samples import FIRST_SAMPLE
+from faircut_app.commands import Commands
+from faircut_app.dialogs import asking
+from faircut_app.document import Document
+from faircut_app.flows.exporting import Exporting
+from faircut_app.flows.importing import Importing
+from faircut_app.flows.projects import Projects
+from faircut_app.flows.recovery import Recovery
+from faircut_app.flows.solving import Solving
+from faircut_app.jobs import Jobs
+from faircut_app.map.canvas import MapCanvas
+from faircut_app.map.presenter import MapPresenter
+from faircut_app.map.tools import MapTools
+from faircut_app.panels import side_panel
+from faircut_app.panels.drawer import Drawer
+from faircut_app.panels.goal_step import GoalStep
+from faircut_app.panels.groups_step import GroupsStep
+from faircut_app.panels.map_step import MapStep
+from faircut_app.panels.outbreak_step import OutbreakStep
+from faircut_app.selection import SelectionMenu
+from faircut_app.store import Store
+from faircut_app.theme import apply_theme, resource
+from faircut_app.widgets.banner import Banner
+from faircut_app.widgets.basics import STRETCH, button, column, holder, label, row
+from faircut_app.workspace import Workspace
+
+_ABOUT = (
+    "FairCut {version} finds the cheapest closures that contain a disaster fairly. MIT licence.\n\n"
+    "It follows Dinitz, Srinivasan, Tsepenekas and Vullikanti, Fair Disaster Containment via Graph-Cut Problems."
+)
+_DRAWER_PIXELS = 200
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.store = Store()
+        apply_theme(self.store.get("theme"), self)
+        self.document, self.jobs, self.banner, self.canvas = Document(self), Jobs(self), Banner(), MapCanvas()
+        space = Workspace(self, self.document, self.jobs, self.banner, self.store)
+        self.presenter = MapPresenter(self.document, self.canvas)
+        self.tools, self.solving, self.projects = MapTools(self.presenter), Solving(space), Projects(space)
+        self.importing, self.recovery = Importing(space, self.projects), Recovery(space, self.projects)
+        self.selection = SelectionMenu(space, self.presenter, self.solving)
+        self.commands = Commands(self)
+        setup = side_panel.SetupPage(
+            MapStep(space, self.importing, self.commands.more_layers, self.show_data_check),
+            OutbreakStep(space, self.tools),
+            GroupsStep(space, self.tools),
+            GoalStep(space, self.selection.ask_chance),
+        )
+        self.panel = side_panel.SidePanel(space, self.tools, self.solving, setup)
+        self.drawer = Drawer(space, self.presenter, self.selection)
+        self.exporting = Exporting(space, self.canvas, self.panel.result.shown)
+        self._leaving = False
+        self._lay_out()
+        self._connect()
+
+    def _lay_out(self) -> None:
+        self._stage, self._above_drawer, across = QStackedWidget(), QSplitter(Qt.Orientation.Vertical), QSplitter()
+        self._welcome = self._empty_state()
+        for page in (self._welcome, self.canvas):
+            self._stage.addWidget(page)
+        workbench = holder(column(self.commands.toolbar, self._above_drawer, spacing=0))
+        for splitter, parts, growing in (
+            (self._above_drawer, (self._stage, self.drawer), 0),
+            (across, (self.panel, workbench), 1),
+        ):
+            splitter.setChildrenCollapsible(False)
+            splitter.setHandleWidth(1)
+            for part in parts:
+                splitter.addWidget(part)
+            splitter.setStretchFactor(growing, 1)
+        across.setSizes([side_panel.WIDTH, 896])
+        self.banner.float_over(self._stage)
+        self.drawer.hide()
+        self.setCentralWidget(across)
+        self.setAcceptDrops(True)
+        self.setWindowIcon(QIcon(str(resource("icons", "faircut.svg"))))
+        self.setWindowTitle("FairCut")
+        self.resize(1280, 800)
+        self.commands.paint_icons()
+        self.commands.refresh()
+
+    def _empty_state(self) -> QWidget:
+        title = label("Start with your regions", "sentence")
+        advice = label("Drop a shapefile, GeoPackage, GeoJSON or table here. Then add the links between them.", "muted")
+        for text in (title, advice):
+            text.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        regions = button("Open regions…", self.commands.open_regions.trigger, "primary")
+        sample = button("Try a sample", lambda: self.projects.open_sample(FIRST_SAMPLE))
+        return holder(
+            column(STRETCH, title, advice, row(STRETCH, regions, sample, STRETCH), STRETCH, spacing=12, margin=24)
+        )
+
+    def _connect(self) -> None:
+        self.jobs.failed.connect(lambda error: self.banner.problem(str(error)))
+        self.jobs.changed.connect(self._set_stage)
+        self.document.replaced.connect(self.jobs.abandon)
+        self.document.changed.connect(self._retitle)
+        self.document.saved.connect(self._retitle)
+        self.importing.imported.connect(self._check_import)
+        self.drawer.closed.connect(lambda: self.show_drawer(False))
+        self.canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.canvas.customContextMenuRequested.connect(self._pop_up)
+
+    def set_theme(self, name: str) -> None:
+        self.store.set("theme", name)
+        apply_theme(name, self)
+        self.commands.paint_icons()
+        self.presenter.refresh()
+
+    def show_drawer(self, visible: bool) -> None:
+        if visible and self.drawer.isHidden():
+            self.drawer.show()
+            self._above_drawer.setSizes([self._above_drawer.height() - _DRAWER_PIXELS, _DRAWER_PIXELS])
+        self.drawer.setVisible(visible)
+        self.commands.tables.setChecked(visible)
+
+    def show_data_check(self) -> None:
+        self.drawer.setCurrentWidget(self.drawer.data_check)
+        self.show_drawer(True)
+
+    def show_about(self) -> None:
+        credits = self.document.project.atlas.credits if self.document.loaded else ""
+        text = _ABOUT.format(version=faircut.__version__) + f"\n\nThis map. {credits}" * bool(credits)
+        asking.ask(self, text, asking.Reply.Ok, asking.Reply.Ok)
+
+    def _check_import(self) -> None:
+        self.panel.turn_to(self.panel.setup)
+        if self.document.project.atlas.findings:
+            self.show_data_check()
+
+    def _set_stage(self) -> None:
+        self._stage.setCurrentWidget(self.canvas if self.document.loaded or self.jobs.busy else self._welcome)
+        self.banner.raise_()
+
+    def _retitle(self) -> None:
+        name = self.document.path.name if self.document.path else self.document.project.atlas.name
+        self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – FairCut")
+        self.setWindowModified(self.document.modified)
+
+    def _pop_up(self, point: QPoint) -> None:
+        """A right click on something that is not selected selects it first."""
+        document, hit = self.document, self.presenter.hit(np.array([point.x(), point.y()], dtype=float))
+        if hit.link is not None and hit.link not in document.selected_links:
+            document.select(links=[hit.link])
+        elif hit.region is not None and document.project.network.ids[hit.region] not in document.selected_regions:
+            document.select([document.project.network.ids[hit.region]])
+        self.selection.popup(self.canvas.mapToGlobal(point))
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.importing.drop([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
+        event.acceptProposedAction()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self._leaving:
+            self.projects.guard(self._leave)
+        event.setAccepted(self._leaving)
+        if self._leaving:
+            self.hide()
+            self.presenter.stop()
+            self.jobs.shut_down()
+            self.recovery.close()
+
+    def _leave(self) -> None:
+        """Called at once, or after a save has finished. Qt ignores a close from inside its own close event."""
+        self._leaving = True
+        self.close()
