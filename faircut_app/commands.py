@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu, QToolBar, QToolButton
+from PySide6.QtWidgets import QMenu, QSizePolicy, QToolBar, QToolButton
 
 from faircut.analysis.sweep import Sweep
 from faircut.samples import sample_titles
@@ -16,7 +16,7 @@ from faircut_app.map import look
 from faircut_app.map.scene import scene_for
 from faircut_app.map.tools import Tool
 from faircut_app.theme import icon
-from faircut_app.widgets.basics import ShortLabel, caption
+from faircut_app.widgets.basics import caption, holder, label, row
 
 if TYPE_CHECKING:
     from faircut_app.window import MainWindow
@@ -161,7 +161,9 @@ class Commands(QObject):
             window.menuBar().addMenu(top)
 
     def _toolbar(self) -> QToolBar:
-        bar, self._hint = QToolBar(), ShortLabel(role="muted")
+        bar, self._hint = QToolBar(), label(role="muted")
+        self._hint.setObjectName("hint")
+        self._hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         bar.setIconSize(QSize(20, 20))
         for group in (
             (self.open_project, self.save),
@@ -171,7 +173,10 @@ class Commands(QObject):
         ):
             bar.addActions(list(group))
             bar.addSeparator()
-        bar.addWidget(self._hint)
+        room = holder(row(self._hint))
+        room.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        room.setFixedHeight(30)
+        bar.addWidget(room)
         self._icons[self.export.menuAction()] = "export"
         for action in (self.tables, self.export.menuAction()):
             bar.addAction(action)

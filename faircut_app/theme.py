@@ -84,7 +84,9 @@ def apply_theme(name: str, window: QWidget) -> None:
 
 
 def style_sheet(name: str, theme: Theme) -> str:
-    return Template(resource(name).read_text(encoding="utf-8")).safe_substitute(asdict(theme))
+    return Template(resource(name).read_text(encoding="utf-8")).safe_substitute(
+        asdict(theme), icons=resource("icons").as_posix()
+    )
 
 
 def icon(name: str) -> QIcon:

@@ -112,6 +112,8 @@ class MainWindow(QMainWindow):
         self.document.changed.connect(self._retitle)
         self.document.saved.connect(self._retitle)
         self.importing.imported.connect(self._check_import)
+        for link in (self.panel.result.export, self.panel.result.lottery.export):
+            link.clicked.connect(self.commands.export_closures.trigger)
         self.drawer.closed.connect(lambda: self.show_drawer(False))
         self.canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.canvas.customContextMenuRequested.connect(self._pop_up)

@@ -16,6 +16,7 @@ from faircut.errors import InputError, Undecided
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _DECORATION = re.compile(r"^[\s'$€£¥₹]+|[\s$€£¥₹%]+$")
 _PLAIN = re.compile(r"[+-]?\d+([eE][+-]?\d+)?")
+_POINTED = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _WRITTEN = {
     ".": re.compile(r"[+-]?(\d*|[1-9]\d{0,2}(,\d{3})+|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?([eE][+-]?\d+)?"),
     ",": re.compile(r"[+-]?(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?([eE][+-]?\d+)?"),
@@ -71,6 +72,8 @@ def parse_numbers(values: pd.Series, decimal: str | None = None, likely: str | N
     if pd.api.types.is_numeric_dtype(values):
         return values.to_numpy(dtype=np.float64, na_value=np.nan)
     cells = values.tolist()
+    if (plain := _plain_numbers(cells, decimal, likely)) is not None:
+        return plain
     mark = decimal or _decimal_mark(decimal_evidence(cells), likely)
 
     def number(cell: object) -> float:
@@ -79,6 +82,13 @@ def parse_numbers(values: pd.Series, decimal: str | None = None, likely: str | N
         return float(cell) if isinstance(cell, int | float | np.number) else math.nan
 
     return np.array([number(cell) for cell in cells], dtype=np.float64)
+
+
+def _plain_numbers(cells: list[object], decimal: str | None, likely: str | None) -> Floats | None:
+    """The quick way for the usual column, in which every cell is digits with at most a decimal point."""
+    if (decimal or likely) in (".", None) and all(isinstance(cell, str) and _POINTED.fullmatch(cell) for cell in cells):
+        return np.array(cells, dtype=np.float64)
+    return None
 
 
 def _decimal_mark(evidence: dict[str, str], likely: str | None) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable
 
 
@@ -31,6 +32,11 @@ def listed(items: Iterable[object], most: int = 6) -> str:
     if len(words) > most:
         return f"{', '.join(words[:most])} and {len(words) - most:,} more"
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def without_flags(message: str) -> str:
+    """Drop a message's asides about command-line flags, such as "(--snap-km)", for readers of the window."""
+    return re.sub(r" \(--[a-z-]+( [a-z]+)?\)", "", message)
 
 
 def json_number(value: float) -> float | int:

@@ -99,7 +99,7 @@ class MapCanvas(QWidget):
             self._set_view(View(x, y, self.view.scale, self.width(), self.height()))
 
     def _whole_view(self) -> View:
-        return View.fitting(self.scene.bounds, self.width(), self.height()) if self.scene else self.view
+        return View.beside_legend(self.scene.bounds, self.width(), self.height()) if self.scene else self.view
 
     def _set_view(self, view: View, fitted: bool = False) -> None:
         self.fitted = fitted

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from itertools import chain
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter
+from PySide6.QtGui import QBrush, QColor, QImage, QPainter
 
 from faircut.arrays import Floats, Ints
 from faircut_app.map import colours, shapes, symbols
@@ -17,12 +18,12 @@ from faircut_app.map.shapes import pen
 from faircut_app.map.view import View
 from faircut_app.theme import Theme
 
-Steps = Iterator[None]
+Steps = Generator[None, None, None]
 
 _THIN_BATCH, _THICK_BATCH, _LINK_BATCH, _DOT_BATCH = 40_000, 2500, 60, 4000
 _MOST_ROUND_DOTS, _MOST_CROSSING_DOTS, _MOST_SYMBOLS = 2500, 600, 3000
-# Open links fade until they cover about this share of the picture.
-_INK_SHARE = 0.035
+# Where lines lie this thick, drawing each at full strength would hide the map.
+_THICKET = 0.5
 
 
 class Drawing:
@@ -37,12 +38,15 @@ class Drawing:
         yield from self._regions()
         yield from self._borders()
         yield from self._open_links()
-        crowded = self._in_view(self.scene.dots).sum() > _MOST_ROUND_DOTS
-        if crowded:
-            yield from self._specks()
-        for mark in self.look.marks:
-            yield from self._mark(mark)
-        yield from self._dots(crowded)
+        crowded = bool(self._in_view(self.scene.dots).sum() > _MOST_ROUND_DOTS)
+        regions = chain(self._specks() if crowded else (), self._tiny_outbreaks(), self._dots(crowded))
+        route = self.view.to_pixels(self.look.route)
+        marks = chain(
+            self._stroke(np.stack([route[:-1], route[1:]], axis=1), colours.ROUTE, 2, 0.8),
+            *map(self._mark, self.look.marks),
+        )
+        # Routes end under their points, but a closure's sign must not hide under a neighbour.
+        yield from chain(regions, marks) if crowded or self.scene.crossings.all() else chain(marks, regions)
         yield from self._symbols()
         if LABELS not in self.look.hidden:
             yield from draw_labels(self.painter, self.scene, self.look, self.view, self.ink, self.casing)
@@ -50,18 +54,37 @@ class Drawing:
     def _in_view(self, points: Floats) -> np.ndarray:
         return self.view.sees(np.hstack([points, points]))
 
-    def _stroke(self, ends: Floats, colour: str, width: float, opacity: float = 1.0) -> Steps:
-        line = pen(colour, width, opacity)
+    def _stroke(
+        self, ends: Floats, colour: str, width: float, opacity: float = 1.0, painter: QPainter | None = None
+    ) -> Steps:
+        painter, line = painter or self.painter, pen(colour, width, opacity)
         if width <= 1:
-            # Qt has a much faster way to draw a pen that is a pixel wide at most, whatever the screen's density.
+            # Qt has a much faster way to draw a pen that is at most a pixel wide, which matters for many lines.
             line.setCosmetic(True)
             line.setCapStyle(Qt.PenCapStyle.FlatCap)
-            line.setWidthF(width if len(ends) > 3000 else width * self.painter.deviceTransform().m11())
-        self.painter.setPen(line)
-        self.painter.setBrush(Qt.BrushStyle.NoBrush)
-        for path in shapes.batches(ends, self.view, _THIN_BATCH if width <= 1 else _THICK_BATCH):
-            self.painter.drawPath(path)
+            line.setWidthF(width if len(ends) > 3000 else width * painter.deviceTransform().m11())
+        painter.setPen(line)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for path in shapes.batches(ends, self.view, _THIN_BATCH if line.widthF() <= 1 else _THICK_BATCH):
+            painter.drawPath(path)
             yield
+
+    def _veil(self, ends: Floats, colour: str, depth: float, most: float) -> Steps:
+        """Draw a thicket of lines on a sheet of their own, so that together they are never more than `most` opaque."""
+        density = self.painter.deviceTransform().m11()
+        sheet = QImage(
+            round(self.view.width * density),
+            round(self.view.height * density),
+            QImage.Format.Format_ARGB32_Premultiplied,
+        )
+        sheet.setDevicePixelRatio(density)
+        sheet.fill(Qt.GlobalColor.transparent)
+        with QPainter(sheet) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            yield from self._stroke(ends, colour, 1, float(np.clip(1.2 / depth, 0.04, 1)), painter)
+        self.painter.setOpacity(most)
+        self.painter.drawImage(0, 0, sheet)
+        self.painter.setOpacity(1)
 
     def _regions(self) -> Steps:
         painter, look = self.painter, self.look
@@ -88,7 +111,7 @@ class Drawing:
         yield from self._stroke(shapes.segments_in_view(edges, self.view, across < 0), colours.INK, 0.9, 0.4)
         if GROUP_BORDERS not in self.look.hidden:
             between = (across >= 0) & (membership[edges.owners] != membership[across])
-            yield from self._stroke(shapes.segments_in_view(edges, self.view, between), "#56616e", 1.3)
+            yield from self._stroke(shapes.segments_in_view(edges, self.view, between), "#66717e", 1.2)
 
     def _open_links(self) -> Steps:
         scene, view = self.scene, self.view
@@ -96,12 +119,27 @@ class Drawing:
         for at in shown:
             if scene.atlas.layers[at].kind != "borders":
                 ends = shapes.segments_in_view(scene.lines[at], view)
-                cover = shapes.lengths_in(ends, view).sum() / (view.width * view.height)
-                yield from self._stroke(ends, self.ink, 1, float(np.clip(_INK_SHARE / (cover + 0.08), 0.025, 0.3)))
+                depth = shapes.overdraw(ends, view)
+                yield from (
+                    self._stroke(ends, self.ink, 1, 0.3)
+                    if depth < _THICKET
+                    else self._veil(ends, self.ink, depth, 0.22)
+                )
         crossings = scene.places[scene.crossings & np.isin(scene.link_layers, shown) & self._in_view(scene.places)]
         if len(crossings) <= _MOST_CROSSING_DOTS:
             self.painter.setPen(pen(self.ink, 3, 0.45))
             self.painter.drawPoints(shapes.polygon_of(view.to_pixels(crossings)))
+
+    def _tiny_outbreaks(self) -> Steps:
+        """A city is often the outbreak, and too small to see."""
+        areas, sizes = self.scene.areas, np.zeros(len(self.look.fill))
+        np.maximum.at(sizes, areas.owners, (areas.bounds[:, 2:] - areas.bounds[:, :2]).min(axis=1) * self.view.scale)
+        bold = np.array([swatch.bold for swatch in self.look.swatches])[self.look.fill]
+        self.painter.setPen(pen(colours.CASING, 1.2))
+        self.painter.setBrush(QColor(colours.OUTBREAK))
+        for spot in self._spots(self.scene.anchors[np.flatnonzero(bold & (sizes > 0) & (sizes < 7))]):
+            self.painter.drawEllipse(spot, 5, 5)
+            yield
 
     def _mark(self, mark: Mark) -> Steps:
         pieces = []
@@ -111,19 +149,20 @@ class Drawing:
             yield
         ends, colour = np.concatenate(pieces), mark.colour or self.ink
         # Hundreds of long routes in the boldest pen would hide the map.
-        cover = shapes.lengths_in(ends, self.view).sum() / (self.view.width * self.view.height)
-        width, opacity = symbols.mark_pen(mark)
-        if cover > 0.02:
-            yield from self._stroke(ends, colour, 1, opacity * float(np.clip(0.07 / cover, 0.2, 0.9)))
+        depth, (width, opacity) = shapes.overdraw(ends, self.view), symbols.mark_pen(mark)
+        if depth > _THICKET / 2 and not self.scene.crossings[mark.links].all():
+            yield from self._veil(ends, colour, depth, opacity * (0.75 if depth < 3 else 0.5))
             return
         if mark.weight > 0.3:
             yield from self._stroke(ends, self.casing, width + 2.2, 0.9)
         yield from self._stroke(ends, colour, width, opacity)
         places = self.scene.places[mark.links]
         pixels = self.view.to_pixels(places[self._in_view(places)])
-        if mark.crossed and len(pixels) <= _MOST_SYMBOLS:
+        if len(pixels) <= _MOST_SYMBOLS:
             for x, y in pixels[shapes.distinct(pixels, 3)].tolist():
-                symbols.closure(self.painter, QPointF(x, y), colour, self.casing, 6 if len(pixels) < 60 else 4)
+                symbols.on_link(
+                    self.painter, QPointF(x, y), mark, (self.ink, self.casing), 6 if len(pixels) < 60 else 4
+                )
                 yield
 
     def _dots_by_swatch(self) -> Iterator[tuple[int, Floats]]:
@@ -147,7 +186,7 @@ class Drawing:
             self.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
     def _dots(self, crowded: bool) -> Steps:
-        radius = 2.6 if crowded or self._in_view(self.scene.dots).sum() > 600 else 4.2
+        radius = 2.4 if crowded or self._in_view(self.scene.dots).sum() > 600 else 4.2
         for at, pixels in self._dots_by_swatch():
             swatch = self.look.swatches[at]
             if swatch.bold or not crowded:
@@ -155,7 +194,7 @@ class Drawing:
                     pen(colours.CASING, 1.3) if swatch.bold else pen(QColor(swatch.colour).darker(190), 0.9)
                 )
                 self.painter.setBrush(QColor(swatch.colour))
-                size = radius * (1.7 if swatch.bold else 1)
+                size = radius * (1.6 if swatch.bold else 1)
                 for x, y in pixels[shapes.distinct(pixels, 1)].tolist():
                     self.painter.drawEllipse(QPointF(x, y), size, size)
                     yield

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtCore import QObject, QPointF, QRectF, QTimer, Signal
 from PySide6.QtGui import QColor, QImage, QPainter
 
-from faircut_app.map.drawing import Drawing
+from faircut_app.map.drawing import Drawing, Steps
 from faircut_app.map.look import Look
 from faircut_app.map.scene import Scene
 from faircut_app.map.view import View
@@ -63,7 +62,7 @@ class Frames(QObject):
         self.latest: Frame | None = None
         self.widest: Frame | None = None
         self._wanted: Request | None = None
-        self._work: tuple[Frame, QPainter, Iterator[None]] | None = None
+        self._work: tuple[Frame, QPainter, Steps] | None = None
         self._timer = QTimer(self, interval=0)
         self._timer.timeout.connect(self._advance)
 
@@ -82,10 +81,11 @@ class Frames(QObject):
     def stop(self) -> None:
         self._timer.stop()
         if self._work:
+            self._work[2].close()
             self._work[1].end()
         self._work = None
 
-    def _begin(self, request: Request) -> tuple[Frame, QPainter, Iterator[None]]:
+    def _begin(self, request: Request) -> tuple[Frame, QPainter, Steps]:
         view = request.view.resized(request.view.width + 2 * _OVERSCAN, request.view.height + 2 * _OVERSCAN)
         image = QImage(
             round(view.width * request.density), round(view.height * request.density), QImage.Format.Format_RGB32

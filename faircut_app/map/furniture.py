@@ -47,7 +47,7 @@ def _entries(scene: Scene, look: Look) -> list[tuple[str, Swatch | Mark | None]]
     return entries + [(_OPEN, None)] * any(layer_part(layer.name) not in look.hidden for layer in scene.atlas.layers)
 
 
-def legend_size(font: QFont, scene: Scene, look: Look) -> tuple[float, float]:
+def _legend_size(font: QFont, scene: Scene, look: Look) -> tuple[float, float]:
     """The legend's width and height, with its margin."""
     font = QFont(font)
     font.setPixelSize(11)
@@ -61,7 +61,7 @@ def legend_size(font: QFont, scene: Scene, look: Look) -> tuple[float, float]:
 def _legend(painter: QPainter, scene: Scene, look: Look, view: View, theme: Theme) -> None:
     if not (entries := _entries(scene, look)):
         return
-    plain, (width, height) = QFont(painter.font()), legend_size(painter.font(), scene, look)
+    plain, (width, height) = QFont(painter.font()), _legend_size(painter.font(), scene, look)
     box = QRectF(_MARGIN, view.height - height, width - _MARGIN, height - _MARGIN)
     _card(painter, box, theme)
     line = QRectF(box.left() + _PADDING, box.top() + _PADDING - 2, box.width() - 2 * _PADDING, _LINE)
@@ -97,8 +97,7 @@ def _sample(painter: QPainter, box: QRectF, text: str, part: Swatch | Mark | Non
         for line in (pen(casing, width + 2.2, 0.9), pen(part.colour or ink, width, opacity)):
             painter.setPen(line)
             painter.drawLine(across)
-        if part.crossed:
-            symbols.closure(painter, box.center(), part.colour or ink, casing, 6)
+        symbols.on_link(painter, box.center(), part, (ink, casing), 6)
     elif text == _LOCKED:
         symbols.shield(painter, box.center())
     else:

@@ -19,7 +19,7 @@ _MOST_LABELS, _MOST_NAMED_DOTS, _MOST_NAMED_GROUPS, _MOST_LETTERS = 120, 40, 60,
 
 def draw_labels(painter: QPainter, scene: Scene, look: Look, view: View, ink: str, casing: str) -> Iterator[None]:
     """Groups first, then regions from the largest. No label covers another, or a closure."""
-    crossed = [scene.places[mark.links] for mark in look.marks if mark.crossed and len(mark.links) < 400]
+    crossed = [scene.places[mark.links[scene.crossings[mark.links]][:400]] for mark in look.marks if mark.crossed]
     spots = view.to_pixels(np.vstack([np.zeros((0, 2)), *crossed, scene.anchors[look.locked[:400]]]))
     writer = _Writer(painter, np.hstack([spots - 7, spots + 7]), ink, casing)
     anchors = view.to_pixels(scene.anchors[: len(look.fill)])

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from faircut.analysis.sweep import Sweep
+from faircut.analysis.whatif import Route
 from faircut.arrays import Floats, Ints
 from faircut.model import Goal, Lottery, Plan
 from faircut.project.state import Project
@@ -60,6 +61,7 @@ class Look:
     locked: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     selected: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     pins: Floats = field(default_factory=lambda: np.zeros((0, 2)))
+    route: Floats = field(default_factory=lambda: np.zeros((0, 2)))
     hidden: frozenset[str] = frozenset()
 
     def paint(self, regions: np.ndarray, swatch: Swatch) -> None:
@@ -103,9 +105,18 @@ def look_of(scene: Scene, project: Project, shown: Shown | None, hidden: frozens
         look.paint(scene.positions(frozenset(goal.outbreak)), Swatch(colours.OUTBREAK, "Outbreak", bold=True))
     look.mark(goal.locks.keep_open, "Must stay open", colours.KEPT_OPEN)
     look.mark(goal.locks.already_closed, "Already closed", colours.ALREADY_CLOSED, crossed=True)
-    look.mark(shown.route.links if shown and shown.route else (), "The outbreak's route", colours.ROUTE)
+    if shown and shown.route:
+        _route(look, scene, shown.route)
     look.locked = scene.positions(goal.locks.must_protect)
     return look
+
+
+def _route(look: Look, scene: Scene, route: Route) -> None:
+    """Crossings are short stretches of road, so a line through the regions joins them up."""
+    look.mark(route.links, "The outbreak's route", colours.ROUTE)
+    if route.links and scene.crossings[list(route.links)].all():
+        first, last = scene.anchors[scene.atlas.network.positions([route.nodes[0], route.nodes[-1]])]
+        look.route = np.vstack([first, scene.places[list(route.links)], last])
 
 
 def _groups(look: Look, scene: Scene, goal: Goal) -> None:
@@ -141,23 +152,19 @@ def _sweep(look: Look, sweep: Sweep) -> None:
         for at, colour in enumerate(colours.COSTS):
             if (chosen := np.isfinite(costs) & (band == at)).any():
                 span = _span(amount(costs[chosen].min()), amount(costs[chosen].max()))
-                look.paint(chosen, Swatch(colour, f"An outbreak here costs {span}"))
+                look.paint(chosen, Swatch(colour, f"Containing it costs {span}"))
     _graded(look, sweep.closure_shares(), "Closed in {} of plans", "Closed in every plan")
 
 
 def _graded(look: Look, shares: Floats, wording: str, certain: str) -> None:
-    """Draw links the bolder the more often they are closed."""
+    """Draw links the bolder the more often they are closed, in thirds of the range that there is."""
     shares = shares.round(6)
-    band = np.where(shares >= 1, 3, np.ceil(3 * shares / (shares.max(initial=0) or 1)) - 1)
-    for at in range(4):
-        if len(links := np.flatnonzero(band == at)):
+    thirds = np.digitize(shares, np.array([0, 1, 2]) / 3 * shares.max(initial=0), right=True)
+    for third, weight in enumerate((0.15, 0.5, 0.85), start=1):
+        if len(links := np.flatnonzero((thirds == third) & (shares < 1))):
             span = _span(*(percent(round(share, 3)) for share in (shares[links].min(), shares[links].max())))
-            look.mark(
-                links.tolist(),
-                certain if at == 3 else wording.format(span),
-                crossed=at == 3,
-                weight=(0.15, 0.5, 0.85, 1)[at],
-            )
+            look.mark(links.tolist(), wording.format(span), weight=weight)
+    look.mark(np.flatnonzero(shares >= 1).tolist(), certain, crossed=True)
 
 
 def _span(least: str, most: str) -> str:

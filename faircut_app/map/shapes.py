@@ -17,7 +17,7 @@ from faircut_app.map.view import View
 _ELEMENT = np.dtype([("is_line", ">i4"), ("point", ">f8", 2)])
 # Detail finer than this many pixels is dropped.
 _DETAIL = 0.6
-_PLAIN_SEGMENTS = 6000
+_PLAIN_SEGMENTS, _CELL = 6000, 48
 
 
 def pen(colour: str | QColor, width: float, opacity: float = 1.0) -> QPen:
@@ -78,11 +78,23 @@ def lengths_in(ends: Floats, view: View) -> Floats:
     return np.minimum(np.hypot(*(ends[:, 1] - ends[:, 0]).T), view.width)
 
 
+def overdraw(ends: Floats, view: View) -> float:
+    """About how many of the lines pass over a pixel, where they are thick."""
+    step = max(len(ends) // 4000, 1)
+    some, along = ends[::step], np.linspace(0.06, 0.94, 8)[:, None, None]
+    points = (some[:, 0] + along * (some[:, 1] - some[:, 0])).reshape(-1, 2)
+    ink = np.tile(np.hypot(*(some[:, 1] - some[:, 0]).T), 8) * step / 8
+    grid = [np.arange(0, side + _CELL, _CELL) for side in (view.width, view.height)]
+    cells = np.histogramdd(points, grid, weights=ink)[0]
+    return float((cells**2).sum() / (cells.sum() or 1)) / _CELL**2
+
+
 def batches(ends: Floats, view: View, pixels: float) -> Iterator[QPainterPath]:
     """Yield paths with about this much line in each, so that drawing one never takes long."""
     batch = np.cumsum(lengths_in(ends, view) + 8) // pixels
     for start, end in pairwise([0, *(np.flatnonzero(np.diff(batch)) + 1).tolist(), len(ends)]):
-        yield segments_path(ends[start:end])
+        if end > start:
+            yield segments_path(ends[start:end])
 
 
 def distinct(pixels: Floats, cell: float) -> Ints:

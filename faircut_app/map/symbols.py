@@ -27,13 +27,17 @@ def hatching() -> QBrush:
     return QBrush(QColor(0, 0, 0, 48), Qt.BrushStyle.BDiagPattern)
 
 
-def closure(painter: QPainter, spot: QPointF, colour: str, casing: str, radius: float) -> None:
-    """A no-entry sign."""
+def on_link(painter: QPainter, spot: QPointF, mark: Mark, inks: tuple[str, str], radius: float) -> None:
+    """A no-entry sign for a closure, or a dot that grows with the chance of one."""
+    ink, casing = inks
     painter.setPen(pen(casing, 1.2))
-    painter.setBrush(QColor(colour))
-    painter.drawEllipse(spot, radius, radius)
-    painter.setPen(pen(casing, radius / 3.2))
-    painter.drawLine(QLineF(spot - QPointF(radius / 2.2, 0), spot + QPointF(radius / 2.2, 0)))
+    painter.setBrush(QColor(mark.colour or ink))
+    if mark.crossed:
+        painter.drawEllipse(spot, radius, radius)
+        painter.setPen(pen(casing, radius / 3.2))
+        painter.drawLine(QLineF(spot - QPointF(radius / 2.2, 0), spot + QPointF(radius / 2.2, 0)))
+    elif 0.3 < mark.weight < 1:
+        painter.drawEllipse(spot, 1.4 + 4 * mark.weight, 1.4 + 4 * mark.weight)
 
 
 def shield(painter: QPainter, spot: QPointF) -> None:

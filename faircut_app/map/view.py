@@ -25,6 +25,13 @@ class View:
         scale = min(max(width - 2 * margin, 1) / (east - west), max(height - 2 * margin, 1) / (bottom - top))
         return cls((west + east) / 2, (top + bottom) / 2, scale, width, height)
 
+    @classmethod
+    def beside_legend(cls, bounds: Floats, width: int, height: int) -> View:
+        """Fit, and spend any spare width on the left, where the legend is."""
+        view = cls.fitting(bounds, width, height)
+        spare = (width - (bounds[2] - bounds[0]) * view.scale) / 2
+        return view.moved(float(np.clip(spare - 28, 0, 100)), 0)
+
     def to_pixels(self, points: Floats) -> Floats:
         return (points - [self.x, self.y]) * self.scale + [self.width / 2, self.height / 2]
 

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QListView, QListWidget, QMenu, QTabWidget
 
 from faircut.geo.atlas import Finding
+from faircut.text import without_flags
 from faircut_app.map.presenter import MapPresenter
 from faircut_app.panels.tables import LinkTable, RegionTable
 from faircut_app.widgets.basics import IconButton, button, holder, row
@@ -33,7 +34,8 @@ class DataCheck(QListWidget):
             self._findings = findings
             self.clear()
             lines = [
-                f"{item.kind.capitalize()} · {item.message}" + "  Show ›" * bool(item.regions or item.places)
+                f"{item.kind.capitalize()} · {without_flags(item.message)}"
+                + "  Show ›" * bool(item.regions or item.places)
                 for item in findings
             ]
             self.addItems(lines or ["Nothing was repaired, assumed or left out."])

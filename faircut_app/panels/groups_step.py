@@ -81,6 +81,8 @@ class GroupsStep(QWidget):
         goal = self.document.project.goal
         groups, colours = goal.groups, group_colours(goal.groups)
 
+        common = percent(goal.target) if self.document.project.settings.question == "target" else "common"
+
         def size(at: int) -> str:
             group = groups[at]
             return (
@@ -92,7 +94,7 @@ class GroupsStep(QWidget):
             )
 
         def target(at: int) -> str:
-            return "common" if (own := groups[at].target) is None else percent(own)
+            return common if (own := groups[at].target) is None else f"own {percent(own)}"
 
         columns = [
             Column("", lambda at: "", 26, colour=colours.__getitem__, tip="Double-click to recolour."),
@@ -103,13 +105,13 @@ class GroupsStep(QWidget):
             Column(
                 "Target",
                 target,
-                70,
+                82,
                 self._set_target,
                 numeric=True,
-                tip="Double-click to give this group its own target.",
+                tip="Double-click to give this group its own target. Clear it for the common one.",
             ),
         ]
-        self.table.show_rows(columns, len(groups))
+        self.table.show_rows(columns[: 3 if self.document.project.settings.question == "lottery" else 4], len(groups))
         self.table.pick(at for at, group in enumerate(groups) if group.name == self.document.current_group)
         self.table.setVisible(bool(groups))
         self._note.setVisible(not groups)
@@ -180,7 +182,7 @@ def _own_target(text: str) -> float | None:
     if text.casefold() in ("", "common"):
         return None
     try:
-        value = float(text.removesuffix("%").replace(",", "."))
+        value = float(text.removeprefix("own").removesuffix("%").replace(",", "."))
     except ValueError:
         value = -1
     if not 0 <= value <= 100:

@@ -12,7 +12,9 @@ from faircut.analysis.sentences import draw_sentence
 from faircut.model import Lottery
 from faircut.text import amount, counted, percent
 from faircut_app.document import Shown
-from faircut_app.widgets.basics import STRETCH, button, column, label, row, say
+from faircut_app.map.presenter import MapPresenter
+from faircut_app.panels.link_list import LinkList
+from faircut_app.widgets.basics import STRETCH, button, column, holder, label, row, say
 from faircut_app.widgets.table import Column, Table
 from faircut_app.workspace import Workspace
 
@@ -25,7 +27,7 @@ class LotteryPlans(QWidget):
 
     changed = Signal()
 
-    def __init__(self, space: Workspace) -> None:
+    def __init__(self, space: Workspace, presenter: MapPresenter) -> None:
         super().__init__()
         self.space, self.document = space, space.document
         self._listed: Lottery | None = None
@@ -38,7 +40,10 @@ class LotteryPlans(QWidget):
         self.outcome = label()
         heading = row(label("The plans", "heading", wrap=False), STRETCH)
         advice = label("Anyone with these plans and the seed draws the same plan.", "muted")
-        self.setLayout(column(heading, self.table, row(self.seed, self.draw), self.outcome, advice))
+        self.links, self.export = LinkList(presenter), button("Export…", role="link")
+        listing = row(label("Links that may be closed", "heading", wrap=False), STRETCH, self.export)
+        self.overview = holder(column(listing, self.links, spacing=4))
+        self.setLayout(column(heading, self.table, row(self.seed, self.draw), self.outcome, advice, self.overview))
 
     def show_answer(self, answer: Answer, lottery: Lottery) -> None:
         plans, drawn = lottery.plans, answer.drawn
@@ -60,6 +65,11 @@ class LotteryPlans(QWidget):
             self._listed = lottery
             self.table.pick([_CHANCES if drawn is None else drawn])
             self.seed.setText(answer.draw_seed or "")
+            chances = lottery.closure_chances()
+            chance = Column("Chance", chances.item, 76, numeric=True, written=percent)
+            self.links.show_links(
+                lottery.network, sorted(chances.nonzero()[0].tolist(), key=lambda at: -chances[at]), chance
+            )
         say(self.outcome, "" if answer.draw_seed is None else draw_sentence(lottery, answer.draw_seed))
 
     def shown(self, answer: Answer, lottery: Lottery, whole: Shown) -> Shown:

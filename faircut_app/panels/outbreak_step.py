@@ -6,6 +6,7 @@ import unicodedata
 from itertools import islice
 
 from PySide6.QtCore import QModelIndex, QStringListModel, Qt, QTimer
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QCompleter, QLineEdit, QListView, QListWidget, QWidget
 
 from faircut.model import Network
@@ -15,7 +16,7 @@ from faircut_app.map.tools import MapTools, Tool
 from faircut_app.widgets.basics import STRETCH, button, column, label, row, step
 from faircut_app.workspace import Workspace
 
-_MOST_MATCHES, _MOST_CHIPS, _CHIP_PIXELS = 12, 300, 24
+_MOST_MATCHES, _MOST_CHIPS, _MOST_CHIP_ROWS = 12, 300, 3
 
 
 def _folded(text: str) -> str:
@@ -53,7 +54,6 @@ class OutbreakStep(QWidget):
         self.chips.setResizeMode(QListView.ResizeMode.Adjust)
         self.chips.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
         self.chips.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.chips.setFixedHeight(2 * _CHIP_PIXELS)
         self.chips.setToolTip("Click a region to take it out of the outbreak.")
         self.chips.clicked.connect(self._unmark)
         heading = step(2, "Outbreak", STRETCH, self._count, self._clear)
@@ -70,7 +70,19 @@ class OutbreakStep(QWidget):
             self._clear.setVisible(bool(outbreak))
             self.chips.setVisible(bool(outbreak))
             self.chips.clear()
-            self.chips.addItems([f"{network.names[at][:36]}  ×" for at in network.positions(outbreak[:_MOST_CHIPS])])
+            self.chips.addItems([f"{network.names[at][:36]} ×" for at in network.positions(outbreak[:_MOST_CHIPS])])
+            self._fit_chips()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_chips()
+
+    def _fit_chips(self) -> None:
+        """Make the list as tall as its rows, up to a few."""
+        if count := self.chips.count():
+            self.chips.doItemsLayout()
+            first, last = (self.chips.visualItemRect(self.chips.item(at)) for at in (0, count - 1))
+            pitch = first.height() + self.chips.spacing()
+            self.chips.setFixedHeight(min(last.top() - first.top() + pitch, _MOST_CHIP_ROWS * pitch) + 4)
 
     def _suggest(self, text: str) -> None:
         network, wanted = self.document.project.network, _folded(text.strip())

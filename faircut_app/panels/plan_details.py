@@ -7,47 +7,30 @@ from PySide6.QtWidgets import QWidget
 from faircut.model import Plan
 from faircut.text import counted
 from faircut_app.map.presenter import MapPresenter
+from faircut_app.panels.link_list import LinkList
 from faircut_app.widgets.bars import GroupBars
 from faircut_app.widgets.basics import STRETCH, Part, column, label, row
-from faircut_app.widgets.table import Column, Table
+from faircut_app.widgets.table import Column
 
 
 class PlanDetails(QWidget):
     def __init__(self, presenter: MapPresenter, *beside_heading: Part) -> None:
         super().__init__()
-        self.presenter, self.document = presenter, presenter.document
+        self.document = presenter.document
         self._plan: Plan | None = None
-        self.groups, self.closures, self._heading = GroupBars(), Table(), label(role="heading", wrap=False)
-        self.closures.show_at_least(4)
-        self.closures.picked.connect(self._pick)
-        self.closures.opened.connect(lambda link: presenter.go_to(links=[link]))
+        self.groups, self.closures, self._heading = GroupBars(), LinkList(presenter), label(role="heading", wrap=False)
         self.groups.bars.chosen.connect(self._select_group)
-        self.setLayout(
-            column(
-                self.groups, column(row(self._heading, STRETCH, *beside_heading), self.closures, spacing=4), spacing=10
-            )
-        )
-        self.document.selection_changed.connect(self._follow_selection)
+        listing = column(row(self._heading, STRETCH, *beside_heading), self.closures, spacing=4)
+        self.setLayout(column(self.groups, listing, spacing=10))
 
     def show_plan(self, plan: Plan) -> None:
-        if plan is self._plan:
-            return
-        self._plan, network = plan, plan.network
-        self.groups.show_groups(plan.groups)
-        self._heading.setText(f"{counted(len(plan.closed), 'link')} to close")
-        columns = [
-            Column("Between", network.link_name),
-            Column("Cost", lambda link: float(network.costs[link]), 76, numeric=True),
-        ]
-        self.closures.show_rows(columns, plan.closed)
-        self._follow_selection()
-
-    def _follow_selection(self) -> None:
-        self.closures.pick(self.document.selected_links)
-
-    def _pick(self, links: list[int]) -> None:
-        self.document.select(links=links)
-        self.presenter.go_to(links=links, zoom=False)
+        if plan is not self._plan:
+            self._plan = plan
+            self.groups.show_groups(plan.groups)
+            self._heading.setText(f"{counted(len(plan.closed), 'link')} to close")
+            self.closures.show_links(
+                plan.network, plan.closed, Column("Cost", plan.network.costs.item, 76, numeric=True)
+            )
 
     def _select_group(self, name: str) -> None:
         members = next(

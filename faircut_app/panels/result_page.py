@@ -27,9 +27,10 @@ class ResultPage(Page):
         self.out_of_date = label(f"{OUT_OF_DATE} Solve again.", "warning")
         self.sentence, self.note = label(role="sentence"), label(role="muted")
         self.sentence.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.fairness, self.lottery = FairnessCards(solving), LotteryPlans(space)
+        self.fairness, self.lottery = FairnessCards(solving), LotteryPlans(space, presenter)
         self.price = button("What if it stays open?", self._price_closure, "link")
-        self.details = PlanDetails(presenter, self.price)
+        self.export = button("Export…", role="link")
+        self.details = PlanDetails(presenter, self.price, self.export)
         body = column(
             self.out_of_date,
             self.sentence,
@@ -41,6 +42,7 @@ class ResultPage(Page):
             spacing=10,
             margin=MARGIN,
         )
+        self._body = body
         body.setStretchFactor(self.details, 1000)
         self.setLayout(column(scrolling(body)))
         for signal in (self.document.changed, solving.changed, self.fairness.changed, self.lottery.changed):
@@ -60,6 +62,8 @@ class ResultPage(Page):
             say(self.note, "Mark the outbreak and set a goal under “Set up”, then click Solve fair containment.")
         subject = self._shown and self._shown.subject
         self.details.setVisible(isinstance(subject, Plan))
+        self.lottery.overview.setVisible(isinstance(subject, Lottery))
+        self._body.setStretchFactor(self.lottery, 1000 * isinstance(subject, Lottery))
         if isinstance(subject, Plan):
             self.details.show_plan(subject)
         self._offer_price()
@@ -114,6 +118,7 @@ class ResultPage(Page):
         links, subject = self.document.selected_links, self._shown and self._shown.subject
         own = isinstance(subject, Plan) and subject is self._result and len(links) == 1 and min(links) in subject.closed
         self.price.setVisible(own and not self.space.jobs.busy)
+        self.export.setVisible(self.price.isHidden())
 
     def _price_closure(self) -> None:
         self.solving.price_closure(min(self.document.selected_links))

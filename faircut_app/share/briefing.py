@@ -16,7 +16,7 @@ from faircut.analysis.sweep import Sweep
 from faircut.geo.export import links_table
 from faircut.model import Lottery, Plan
 from faircut.project.state import Project
-from faircut.text import amount, counted, listed, percent
+from faircut.text import amount, counted, listed, percent, without_flags
 from faircut_app.document import Shown
 from faircut_app.map.look import look_of
 from faircut_app.map.scene import scene_for
@@ -38,7 +38,7 @@ _KINDS = {
 def write_briefing(project: Project, shown: Shown, view: View | None, path: Path) -> None:
     """`view` is the part of the map to show, or None for all of it."""
     scene = scene_for(project.atlas)
-    view = View.fitting(scene.bounds, *_MAP_SIZE) if view is None else view.resized(*_MAP_SIZE)
+    view = View.beside_legend(scene.bounds, *_MAP_SIZE) if view is None else view.resized(*_MAP_SIZE)
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
     writer = QPdfWriter(buffer)
@@ -99,7 +99,10 @@ def _html(project: Project, shown: Shown, map_width: int) -> str:
         parts.append(_closures(project, subject, _by_share(subject.closure_shares().tolist())))
     parts += ["<h2>Assumptions</h2>", _bullets(_assumptions(project, shown))]
     if findings := project.atlas.findings:
-        parts += ["<h2>Data check</h2>", _bullets(f"{item.kind.capitalize()}: {item.message}" for item in findings)]
+        parts += [
+            "<h2>Data check</h2>",
+            _bullets(f"{item.kind.capitalize()}: {without_flags(item.message)}" for item in findings),
+        ]
     parts += ["<h2>What the model leaves out</h2>", _bullets(MODEL_LIMITS), _paragraph(project.atlas.credits, "muted")]
     return f"<body>{''.join(parts)}</body>"
 

@@ -8,6 +8,7 @@ from functools import partial
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtWidgets import QFrame, QPushButton, QSizePolicy, QWidget
 
+from faircut.text import without_flags
 from faircut_app.widgets.basics import IconButton, button, clear, label, row, tooltip
 
 Offer = tuple[str, Callable[[], object]]
@@ -52,7 +53,7 @@ class Banner(QFrame):
         self._show(text, offers, problem=False)
 
     def problem(self, text: str, *offers: Offer) -> None:
-        self._show(text, offers, problem=True)
+        self._show(without_flags(text), offers, problem=True)
 
     def dismiss(self) -> None:
         self.text = ""

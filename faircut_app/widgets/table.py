@@ -13,6 +13,7 @@ from PySide6.QtCore import (
     QItemSelectionModel,
     QModelIndex,
     QPersistentModelIndex,
+    QSize,
     Qt,
     Signal,
 )
@@ -154,6 +155,10 @@ class Table(QTableView):
 
     def show_at_least(self, rows: int) -> None:
         self.setMinimumHeight(self.horizontalHeader().sizeHint().height() + rows * _ROW_PIXELS + 4)
+
+    def sizeHint(self) -> QSize:
+        """Ask for the least, so that a panel scrolls only when it must."""
+        return QSize(super().sizeHint().width(), self.minimumHeight() or super().sizeHint().height())
 
     def picked_keys(self) -> list[int]:
         spans = (self.rows.keys[span.top() : span.bottom() + 1] for span in self.selectionModel().selection().toList())

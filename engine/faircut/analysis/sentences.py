@@ -124,9 +124,16 @@ def fairness_sentence(comparison: Comparison) -> str:
 
 def closures_sentence(goal: Goal, plan: Plan) -> str:
     """Judge closures that no solver chose."""
-    faults = faults_of(goal, plan)
-    verdict = "That meets the goal." if not faults else f"That misses the goal. {' '.join(faults[:3])}"
-    more = f" ({len(faults) - 3:,} more.)" if len(faults) > 3 else ""
+    short = [group.name for group in plan.groups if not group.met]
+    locks = faults_of(goal, plan)[len(short) :]
+    verdict = (
+        f"That falls short for {listed(short, 3)}."
+        if short
+        else "That breaks a lock."
+        if locks
+        else "That meets the goal."
+    )
+    more = "".join(f" {fault}" for fault in locks[:2]) + f" ({len(locks) - 2:,} more.)" * (len(locks) > 2)
     safe = plan.network.region_count - int(plan.exposed[: plan.network.region_count].sum())
     return (
         f"Closing {counted(len(plan.closed), 'link')} (cost {amount(plan.cost)}) protects {safe:,} of "

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from scipy.spatial import KDTree
 from faircut.arrays import Floats, Ints, Mask
 from faircut.control import Control, Progress
 from faircut.geo.atlas import Atlas, Finding, FindingKind, LinkLayer, link_table
+from faircut.geo.gaps import find_gaps
 from faircut.geo.junctions import simplify
 from faircut.geo.locating import Locator
 from faircut.geo.stretches import OUTSIDE, cut_into_stretches
@@ -24,6 +26,7 @@ from faircut.text import amount, counted, listed
 
 SURFACE_SNAP_METRES = 500
 GAP_METRES = 50
+SUSPECT_GAP_METRES = 25_000
 ABOUT_SURFACE = "surface lines"
 
 
@@ -93,7 +96,9 @@ class _Linker:
         place = np.where((np.maximum(tails, heads) >= self.regions)[:, None], inset[kept], place[kept])
         links = self._table(stretch[kept], tails, heads, place)
         links = pd.concat([links, self._overlap_links(links)], ignore_index=True)
-        self._note_idle(np.concatenate([stretch[kept], self._ends_of_linking_joints()]))
+        bridges, bridged = self._bridge_gaps(links)
+        links = pd.concat([links, bridges], ignore_index=True)
+        self._note_idle(np.concatenate([stretch[kept], bridged, self._ends_of_linking_joints()]))
         return SurfaceLinks(*self._number_junctions(links), self.findings)
 
     def _add(self, tails: Ints, heads: Ints, stretch: Ints, place: Floats, inset: Floats) -> None:
@@ -196,17 +201,52 @@ class _Linker:
         what = "ran along a border. That is one crossing where it leaves on the other side, and none where it returns."
         self._note("assumed", others, what, middles[others])
 
+    def _unlinked(self, one: Ints, other: Ints, links: pd.DataFrame) -> tuple[Ints, Ints]:
+        """Return a key for each pair of regions, and the positions of the pairs that no link joins."""
+
+        def pair(one: Ints, other: Ints) -> Ints:
+            return np.minimum(one, other) * self.size + np.maximum(one, other)
+
+        keys = pair(one, other)
+        return keys, np.flatnonzero(~np.isin(keys, pair(links["tail"].to_numpy(), links["head"].to_numpy())))
+
+    def _bridge_gaps(self, links: pd.DataFrame) -> tuple[pd.DataFrame, Ints]:
+        """Point out a likely gap in the drawing between unlinked regions, and link it if the user allows that far."""
+        allowed = np.zeros(self.layer_of.max() + 1)
+        for at, layer in self.layers:
+            allowed[at] = 1000 * (layer.snap_km or 0)
+        suspect = self.plane.length(SUSPECT_GAP_METRES, 0.03) * self.plane.metres_a_unit
+        gaps = find_gaps(self.stretches, self.plane, max(suspect, allowed.max()))
+        one, other = self.stretches.region[gaps.stretches].T
+        keys, missing = self._unlinked(one, other, links)
+        missing = missing[np.unique(keys[missing], return_index=True)[1]]
+        stretches, points, metres = gaps.stretches[missing], gaps.points[missing], gaps.metres[missing]
+        regions, joined = (
+            self.stretches.region[stretches],
+            metres <= allowed[self.layer_of[self.line[stretches]]].max(axis=1),
+        )
+        for kind, chosen, outcome in (
+            ("repaired", joined, "and now link"),
+            ("notice", ~joined & (metres <= suspect), "so no link joins"),
+        ):
+            names = listed(" – ".join(self.atlas.network.names[end] for end in pair) for pair in regions[chosen])
+            what = (
+                f"stopped up to {amount(metres[chosen].max(initial=0) / 1000)} km short of a line in the next region, "
+            )
+            advice = " If the road does cross, mend the gap or allow that distance (--snap-km)." * (kind == "notice")
+            self._note(
+                cast(FindingKind, kind), stretches[chosen, 0], f"{what}{outcome} {names}.{advice}", points[chosen, 0]
+            )
+        cheaper = np.arange(joined.sum()), self.costs[stretches[joined]].argmin(axis=1)
+        table = self._table(stretches[joined][cheaper], regions[joined, 0], regions[joined, 1], points[joined][cheaper])
+        return table, stretches[joined].ravel()
+
     def _overlap_links(self, links: pd.DataFrame) -> pd.DataFrame:
         """A line in an overlap is in both regions, so link them there if nothing else does."""
         stretch, covering = self.stretches.under
         what = "passed through ground that two regions claim. It went to the smaller, and the two are linked."
         self._note("assumed", stretch, what, self.stretches.middle[stretch])
-
-        def pair(one: Ints, other: Ints) -> Ints:
-            return np.minimum(one, other) * self.size + np.maximum(one, other)
-
-        keys = pair(self.stretches.region[stretch], covering)
-        missing = np.flatnonzero(~np.isin(keys, pair(links["tail"].to_numpy(), links["head"].to_numpy())))
+        keys, missing = self._unlinked(self.stretches.region[stretch], covering, links)
         missing = missing[np.argsort(self.costs[stretch[missing]], kind="stable")]
         missing = missing[np.unique(keys[missing], return_index=True)[1]]
         stretch = stretch[missing]
