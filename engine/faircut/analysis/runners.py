@@ -76,7 +76,9 @@ def run_on_dask(
     with client:
         # Scattered data dies with its worker; a task that returns the job can be run again.
         shared = client.compute(dask.delayed(job, traverse=False))
-        waiting = distributed.as_completed(client.map(solve_scenario, list(scenarios), job=shared, pure=False))
+        waiting = distributed.as_completed(
+            client.map(solve_scenario, list(scenarios), job=shared, pure=False), loop=client.loop
+        )
         while not waiting.is_empty() and not control.over:
             finished = waiting.next_batch(block=False)
             for future in finished:

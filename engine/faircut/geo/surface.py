@@ -20,7 +20,7 @@ from faircut.geo.atlas import Atlas, Finding, FindingKind, LinkLayer, link_table
 from faircut.geo.gaps import find_gaps
 from faircut.geo.junctions import simplify
 from faircut.geo.locating import Locator
-from faircut.geo.stretches import OUTSIDE, cut_into_stretches
+from faircut.geo.stretches import ON_BORDER, OUTSIDE, cut_into_stretches
 from faircut.model.evaluator import components
 from faircut.text import amount, counted, listed
 
@@ -87,13 +87,15 @@ class _Linker:
         self._add(
             self.end_joint[loose[::2]], self.end_joint[loose[1::2]], self.end_stretch[loose[::2]], middles, middles
         )
+        self._enter_from_borders()
         landed = self._land_on_shores()
         self._mend_dead_ends(landed)
         self._serve_borders()
         tails, heads, stretch, place, inset = (np.concatenate(column) for column in zip(*self._pieces, strict=True))
         kept, tails, heads = simplify(tails, heads, self.costs[stretch], self.regions, self.control)
-        # At a junction, a closure on the very spot would not say which way out is closed.
-        place = np.where((np.maximum(tails, heads) >= self.regions)[:, None], inset[kept], place[kept])
+        # A closure on a junction itself would not say which way out is closed, but one inside a region comes too late.
+        stepping_back = (np.maximum(tails, heads) >= self.regions) & (self.stretches.region[stretch[kept]] < 0)
+        place = np.where(stepping_back[:, None], inset[kept], place[kept])
         links = self._table(stretch[kept], tails, heads, place)
         links = pd.concat([links, self._overlap_links(links)], ignore_index=True)
         bridges, bridged = self._bridge_gaps(links)
@@ -124,6 +126,13 @@ class _Linker:
     def _ends_at(self, chosen: Mask) -> Ints:
         """For each end, how many of the chosen ends share its joint."""
         return np.bincount(self.end_joint[chosen], minlength=self.size)[self.end_joint]
+
+    def _enter_from_borders(self) -> None:
+        """A stretch that hugs a border may still end clear of it, inside a region, and has then arrived there."""
+        ends = np.flatnonzero(self.end_region == ON_BORDER)
+        ends = np.delete(ends, self.edges.near(self.end_point[ends], self.plane.touch)[0])
+        regions = self.locator.first(len(ends), *self.locator.containing(self.end_point[ends]))
+        self._add_at_ends(regions[regions >= 0], ends[regions >= 0])
 
     def _land_on_shores(self) -> Mask:
         """A line from outside that just reaches a region's edge has arrived. Return the ends that are at a region."""

@@ -21,7 +21,7 @@ from faircut.solvers.compiling import warm_up
 from faircut.solvers.instance import Instance, reduce_problem
 from faircut.solvers.lane import halting, new_meter
 from faircut.text import amount
-from faircut.trees.dynamic import MOST_STATES, TableTooLarge, TreeProblem, solve_tree
+from faircut.trees.dynamic import TableTooLarge, TreeProblem, most_states, solve_tree
 from faircut.trees.racke import CutTree, cut_trees, mixture
 
 
@@ -55,7 +55,7 @@ def aux_cut_on_tree(
         return solve_tree(TreeProblem(tree, keep, cut, limits, instance.forced), control, meter)
     except TableTooLarge:
         raise MethodError(
-            f"The tree method cannot take this map: a table of AuxCut passes {MOST_STATES:,} states. "
+            f"The tree method cannot take this map: a table of AuxCut passes {most_states(len(limits)):,} states. "
             "Use auto, or a larger epsilon."
         ) from None
 

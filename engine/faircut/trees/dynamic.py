@@ -21,13 +21,18 @@ from faircut.solvers.kernels.tables import pair_up, relax, undominated
 from faircut.solvers.lp import GrowingProgram
 from faircut.trees.racke import CutTree
 
-MOST_STATES = 10_000
+_MOST_STATES, _MOST_CELLS = 10_000, 50_000
 _MOST_CANDIDATE_CELLS, _MOST_STORED_STATES = 6_000_000, 30_000_000
 _MOST_MULTIPLIER_STEPS = 200
 
 
 class TableTooLarge(Exception):
-    """A table would outgrow the memory set aside for it."""
+    """A table would outgrow the room set aside for it."""
+
+
+def most_states(sums: int) -> int:
+    """The most states in one table. With many sums hardly any state dominates another, so give up sooner."""
+    return min(_MOST_STATES, max(_MOST_CELLS // sums, 200))
 
 
 @dataclass(frozen=True)
@@ -162,10 +167,10 @@ class _Tables:
         excess = left_excess[ones] + right_excess[others] + (states - sums) @ self.prices
         order = np.lexsort((excess, states[:, 0]))
         order = order[excess[order] <= allowance]
-        kept = order[undominated(states[order], MOST_STATES, meter)]
+        kept = order[undominated(states[order], most_states(len(problem.limits)), meter)]
         self.control.check()
         self.stored += len(kept)
-        if len(kept) >= MOST_STATES or self.stored > _MOST_STORED_STATES:
+        if len(kept) >= most_states(len(problem.limits)) or self.stored > _MOST_STORED_STATES:
             raise TableTooLarge
         self.states[node], option = (states[kept], excess[kept]), by_excess[others[kept]]
         self.merges.setdefault(node, []).append((child, ones[kept], np.where(option == cut_option, -1, option)))

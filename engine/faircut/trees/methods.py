@@ -21,7 +21,7 @@ from faircut.solvers.instance import Instance
 from faircut.solvers.lane import halting, new_meter
 from faircut.solvers.outcome import Outcome, Run
 from faircut.text import counted, percent
-from faircut.trees.dynamic import MOST_STATES, TableTooLarge, TreeProblem, solve_tree
+from faircut.trees.dynamic import TableTooLarge, TreeProblem, most_states, solve_tree
 from faircut.trees.racke import TREE_COUNT, CutTree, cut_trees, mixture
 from faircut.trees.rounding import round_limit, round_until_covered, tree_lp
 
@@ -61,8 +61,8 @@ def solve_tree_dp(instance: Instance, run: Run) -> Outcome:
             if overflows >= _PATIENCE and not solved:
                 raise MethodError(
                     f"The tree-dp method cannot take this goal: with {counted(len(instance.slack), 'group')} at "
-                    f"these weights, a table passes {MOST_STATES:,} states. Use tree-lp, which takes any number of "
-                    "groups, or auto."
+                    f"these weights, a table passes {most_states(len(instance.slack) + 1):,} states. "
+                    "Use tree-lp, which takes any number of groups, or auto."
                 ) from None
             return None
         assert cut is not None, "Sealing off always keeps to the limits."

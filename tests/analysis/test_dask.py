@@ -1,0 +1,56 @@
+"""A real scheduler and two workers, on the loopback address alone."""
+
+import json
+import subprocess
+import sys
+import time
+
+import distributed
+import pytest
+
+import faircut
+from tests.support.graphs import grid_question
+
+NETWORK, GOAL = grid_question(1, 9)
+ASKED = faircut.scenarios(GOAL, NETWORK.region_ids, [0.3, 0.6])
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    def start(*words):
+        command = [sys.executable, "-m", "dask", *words, *LOOPBACK]
+        processes.append(subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL))
+
+    processes, file = [], tmp_path / "scheduler.json"
+    try:
+        start("scheduler", "--port", "0", "--scheduler-file", str(file))
+        while not file.exists() or not file.read_text().endswith("}"):
+            assert processes[0].poll() is None
+            time.sleep(0.05)
+        address = json.loads(file.read_text())["address"]
+        for _ in range(2):
+            start("worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", str(tmp_path))
+        with distributed.Client(address) as client:
+            client.wait_for_workers(2, timeout=120)
+        yield address, processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_dask_sweep_equals_the_local_one_even_when_a_worker_is_killed(cluster):
+    address, workers = cluster
+    local = faircut.sweep(NETWORK, GOAL, ASKED)
+    assert faircut.sweep(NETWORK, GOAL, ASKED, scheduler=address).results == local.results
+
+    seen = []
+
+    def kill_one_part_way(result):
+        seen.append(result)
+        if len(seen) == 10:
+            workers[0].kill()
+
+    assert faircut.sweep(NETWORK, GOAL, ASKED, scheduler=address, on_result=kill_one_part_way).results == local.results
+    assert workers[0].wait() != 0 and len(seen) == len(ASKED)

@@ -1,0 +1,60 @@
+import hashlib
+from collections import Counter
+
+import pytest
+
+import faircut
+from faircut import Goal, Infeasible, InputError
+from faircut.model.lottery import draw_index
+from tests.support import oracles
+from tests.support.graphs import network_of, random_promises
+
+STAR = network_of([(0, leaf, 1) for leaf in range(1, 5)], odds=[0, 1, 0.5, 0.5, 0])
+
+
+@pytest.mark.parametrize("locks", [False, True])
+@pytest.mark.parametrize("seed", range(40))
+def test_auto_equals_the_lp_over_all_cuts(seed, locks):
+    network, goal = random_promises(seed, locks=locks)
+    best = oracles.least_budget(network, goal)
+    if best is None:
+        with pytest.raises(Infeasible):
+            faircut.lottery(network, goal)
+        return
+    lottery = faircut.lottery(network, goal)
+    assert lottery.status == "optimal"
+    assert lottery.budget == pytest.approx(best, rel=1e-6, abs=0)
+    assert lottery.lower_bound <= best * (1 + 1e-9)
+    oracles.assert_keeps_promises(network, goal, lottery)
+
+
+def test_it_prefers_few_plans_and_a_low_expected_cost():
+    lottery = faircut.lottery(STAR, Goal(["0"], chance=0.5))
+    assert (lottery.budget, lottery.expected_cost, lottery.probabilities) == (2, 2, (0.5, 0.5))
+
+
+def test_chances_come_from_a_column_unless_a_region_has_its_own():
+    lottery = faircut.lottery(STAR, Goal(["0"], chance_column="odds", chance_for={"1": 0}))
+    assert lottery.budget == 1
+    assert lottery.chances == {"0": 0, "1": 0, "2": 0.5, "3": 0.5, "4": 0}
+
+
+def test_an_impossible_total_says_the_most_that_can_be_had():
+    with pytest.raises(Infeasible, match="needs 5 of 5 protected, but can get at most 4"):
+        faircut.lottery(STAR, Goal(["0"], protect_at_least=5))
+
+
+@pytest.mark.parametrize("seed", ["2026-12-20", "Nzérékoré", "7"])
+def test_the_draw_follows_its_published_recipe(seed):
+    point = int(hashlib.sha256(seed.encode()).hexdigest(), 16) / 2**256
+    assert draw_index([0.125] * 8, seed) == draw_index([0.125] * 8, f" {seed} ") == int(8 * point)
+
+
+def test_the_draw_follows_the_probabilities():
+    counts = Counter(draw_index([0.7, 0.2, 0.1], seed) for seed in range(40_000))
+    assert [counts[at] / 40_000 for at in range(3)] == pytest.approx([0.7, 0.2, 0.1], abs=0.01)
+
+
+def test_a_draw_needs_a_seed():
+    with pytest.raises(InputError, match="seed"):
+        draw_index([1.0], " ")
