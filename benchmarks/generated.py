@@ -55,13 +55,14 @@ def districts(count: int, seed: int = 0) -> gpd.GeoDataFrame:
     )
 
 
-def wandering_roads(segments: int, seed: int = 0) -> gpd.GeoDataFrame:
-    """Lines of ten segments, each about 1.5 km long."""
+def wandering_roads(segments: int, each: int, seed: int = 0) -> gpd.GeoDataFrame:
+    """Roads of ten segments of 1.5 km, cut into features of `each` segments."""
     random, count = np.random.default_rng(seed), segments // 10
     headings = random.uniform(0, 2 * np.pi, (count, 1)) + np.cumsum(random.normal(0, 0.3, (count, 11)), axis=1)
     steps = 1500 * np.stack([np.cos(headings), np.sin(headings)], axis=2)
     paths = _ORIGIN + _SIDE * random.random((count, 1, 2)) + np.cumsum(steps, axis=1)
-    return gpd.GeoDataFrame({"cost": random.integers(1, 10, count)}, geometry=shapely.linestrings(paths), crs=CRS)
+    lines = shapely.linestrings(np.concatenate([paths[:, at : at + each + 1] for at in range(0, 10, each)]))
+    return gpd.GeoDataFrame({"cost": random.integers(1, 10, len(lines))}, geometry=lines, crs=CRS)
 
 
 def commutes(areas: gpd.GeoDataFrame, count: int, seed: int = 0) -> pd.DataFrame:

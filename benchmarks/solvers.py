@@ -42,8 +42,6 @@ def run(args: Namespace) -> None:
         if pairs:
             ratio = statistics.geometric_mean(max(theirs, 0.005) / ours for ours, theirs in pairs)
             worst = max(ours - theirs for ours, theirs in pairs)
-            print(
-                f"Where both prove, auto is {ratio:.1f} times as fast (geometric mean), and at worst {max(worst, 0):.2f} s slower.",
-                end="",
-            )
+            print(f"Where both prove, auto is {ratio:.1f} times as fast (geometric mean),", end=" ")
+            print(f"and at worst {max(worst, 0):.2f} s slower.", end="")
         print()

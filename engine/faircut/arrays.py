@@ -12,6 +12,12 @@ Mask = NDArray[np.bool_]
 _Scalar = TypeVar("_Scalar", bound=np.generic)
 
 
+def distinct(numbers: Ints) -> Ints:
+    """As `np.unique`, which hashes whole numbers, and that is many times slower than sorting them."""
+    ordered = np.sort(numbers)
+    return ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]]
+
+
 def only_where(chosen: Any, objects: Any) -> np.ndarray:
     """Return the objects, with None for each that is not chosen."""
     return np.where(chosen, objects, np.array(None))

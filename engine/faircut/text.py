@@ -28,9 +28,10 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
 
 def listed(items: Iterable[object], most: int = 6) -> str:
     """Write 'A, B and C', cutting a long list short."""
-    words = [str(item) for item in items]
-    if len(words) > most:
-        return f"{', '.join(words[:most])} and {len(words) - most:,} more"
+    everything = list(items)
+    words = [str(item) for item in everything[:most]]
+    if len(everything) > most:
+        return f"{', '.join(words)} and {len(everything) - most:,} more"
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 

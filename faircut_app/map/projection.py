@@ -10,7 +10,7 @@ import shapely
 
 from faircut.arrays import Floats, Ints
 from faircut.geo.atlas import Atlas
-from faircut.geo.plane import LON_LAT
+from faircut.geo.plane import LON_LAT, transformer
 
 # A map with no empty band of longitudes this wide covers the world, and is split at the antimeridian as usual.
 _LEAST_GAP_DEGREES = 40
@@ -44,8 +44,7 @@ class Projection:
 
     def from_lon_lat(self, places: Floats) -> Floats:
         if not self.plane.wraps:
-            transformer = pyproj.Transformer.from_crs(LON_LAT, self.plane.crs, always_xy=True)
-            places = np.column_stack(transformer.transform(*places.T.tolist()))
+            places = np.column_stack(transformer(LON_LAT, self.plane.crs).transform(*places.T.tolist()))
         return self.points(places)
 
     def metres_a_unit(self, x: float, y: float, step: float) -> float:

@@ -48,7 +48,7 @@ class Locator:
         return regions, metres
 
     def _search(self, points: Floats, chosen: Ints, aspect: Floats, regions: Ints, metres: Floats) -> None:
-        shapes = shapely.transform(self.shapes, lambda xy: xy * aspect)
+        shapes = self.shapes if aspect[0] == 1 else shapely.transform(self.shapes, lambda xy: xy * aspect)
         tree = shapely.STRtree(shapes)
         for shift in (0, -360, 360) if self.plane.wraps else (0,):
             tried = chosen[points[chosen, 0] * np.sign(shift) < -150] if shift else chosen

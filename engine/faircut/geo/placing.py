@@ -9,7 +9,7 @@ import shapely
 from faircut.arrays import only_where
 from faircut.errors import InputError, Undecided
 from faircut.geo.antimeridian import cut_at_antimeridian
-from faircut.geo.plane import LON_LAT
+from faircut.geo.plane import LON_LAT, transformer
 from faircut.geo.sheet import Sheet
 from faircut.text import counted
 
@@ -59,20 +59,20 @@ def _source_crs(sheet: Sheet, shapes: np.ndarray, given: str | None, regions_crs
 def _transformed(shapes: np.ndarray, source: pyproj.CRS, target: pyproj.CRS) -> np.ndarray:
     if source.equals(target, ignore_axis_order=True):
         return shapes
-    transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
-    return shapely.transform(shapes, lambda xy: np.column_stack(transformer.transform(*xy.T.tolist())))
+    return shapely.transform(shapes, lambda xy: np.column_stack(transformer(source, target).transform(*xy.T.tolist())))
 
 
 def _check_finite(sheet: Sheet, shapes: np.ndarray, crs: pyproj.CRS | None) -> None:
+    if np.isfinite(shapely.get_coordinates(shapes)).all():
+        return
     points, owner = shapely.get_coordinates(shapes, return_index=True)
     lost = np.isin(np.arange(len(shapes)), owner[~np.isfinite(points).all(axis=1)])
-    if lost.any() and crs is None:
+    if crs is None:
         raise InputError(f"{sheet.name}, {sheet.rows(lost)}: the geometry has a coordinate that is not a number.")
-    if lost.any() and crs is not None:
-        raise which_crs(
-            f"{sheet.name}, {sheet.rows(lost)}: read as {crs.name}, the geometry lies where the map cannot reach. "
-            "Its CRS may be wrong; if not, clip the layer to the study area."
-        )
+    raise which_crs(
+        f"{sheet.name}, {sheet.rows(lost)}: read as {crs.name}, the geometry lies where the map cannot reach. "
+        "Its CRS may be wrong; if not, clip the layer to the study area."
+    )
 
 
 def place(

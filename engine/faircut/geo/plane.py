@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pyproj
@@ -13,6 +13,12 @@ from faircut.arrays import Floats
 
 LON_LAT = pyproj.CRS("EPSG:4326")
 METRES_A_DEGREE = 111_195.0
+
+
+@lru_cache(maxsize=16)
+def transformer(source: pyproj.CRS, target: pyproj.CRS) -> pyproj.Transformer:
+    """Choosing a transformation searches PROJ's database, which takes tens of milliseconds."""
+    return pyproj.Transformer.from_crs(source, target, always_xy=True)
 
 
 @dataclass(frozen=True)
@@ -46,15 +52,11 @@ class Plane:
         """Things closer than this meet."""
         return self.length(1, 1e-4)
 
-    @cached_property
-    def _to_lon_lat(self) -> pyproj.Transformer:
-        return pyproj.Transformer.from_crs(self.crs, LON_LAT, always_xy=True)
-
     def lon_lat(self, points: Floats) -> Floats:
         points = np.asarray(points, dtype=float).reshape(-1, 2)
         if self.wraps:
             return points
-        return np.column_stack(self._to_lon_lat.transform(points[:, 0].tolist(), points[:, 1].tolist()))
+        return np.column_stack(transformer(self.crs, LON_LAT).transform(points[:, 0].tolist(), points[:, 1].tolist()))
 
     def places(self, points: Floats) -> tuple[tuple[float, float], ...]:
         """Points as a finding holds them."""

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from faircut.arrays import Floats, Ints, Mask
+from faircut.arrays import Floats, Ints, Mask, distinct
 from faircut.control import Control, Progress
 from faircut.geo.locating import Locator
-from faircut.geo.segments import Segments
+from faircut.geo.segments import Segments, single_parts
 
 OUTSIDE, ON_BORDER = -1, -2
 
@@ -41,9 +41,10 @@ class _Cutter:
     def __init__(self, lines: np.ndarray, locator: Locator) -> None:
         self.locator, self.touch = locator, locator.plane.touch
         self.segments = segments = Segments.of(lines)
+        self._inland = np.zeros(0), np.zeros(0, np.int64)
         steps = segments.lengths + 10 * self.touch * np.append(np.diff(segments.owners) != 0, True)
         self.offsets = np.cumsum(steps) - steps
-        polygons, regions = shapely.get_parts(locator.shapes, return_index=True)
+        polygons, regions = single_parts(locator.shapes)
         rings, polygon = shapely.get_rings(polygons, return_index=True)
         edges = Segments.of(rings)
         self.edges = Segments(edges.starts, edges.ends, regions[polygon[edges.owners]])
@@ -72,7 +73,7 @@ class _Cutter:
         kept = np.flatnonzero(line[1:] == line[:-1])
         spans = np.column_stack([cuts[kept], cuts[kept + 1]])
         length, middle = spans[:, 1] - spans[:, 0], self.points(spans.mean(axis=1))
-        region, beside, under = self._locate(middle)
+        region, beside, under = self._locate_anew(spans.mean(axis=1), middle)
         inset = np.minimum(3 * self.touch, length / 2)[:, None] * [1, -1]
         stretches = Stretches(
             line=line[kept],
@@ -87,12 +88,24 @@ class _Cutter:
         )
         return stretches, spans
 
+    def _locate_anew(self, positions: Floats, points: Floats) -> tuple[Ints, tuple[Ints, Ints], tuple[Ints, Ints]]:
+        """As `_locate`, but a stretch that an earlier cut found plainly inside one region is not looked up again."""
+        known, regions = self._inland
+        at = np.searchsorted(known, positions)
+        region = np.where(np.append(known, np.inf)[at] == positions, np.append(regions, OUTSIDE)[at], OUTSIDE)
+        fresh = np.flatnonzero(region < 0)
+        region[fresh], beside, under = self._locate(points[fresh])
+        plain = region >= 0
+        plain[fresh[under[0]]] = False
+        self._inland = positions[plain], region[plain]
+        return region, (fresh[beside[0]], beside[1]), (fresh[under[0]], under[1])
+
     def _locate(self, points: Floats) -> tuple[Ints, tuple[Ints, Ints], tuple[Ints, Ints]]:
         locator, size = self.locator, len(self.locator.shapes)
         found, edges = self.edges.near(points, self.touch)
-        near = np.unique(found * size + self.edges.owners[edges])
+        near = distinct(found * size + self.edges.owners[edges])
         found, regions = locator.containing(points)
-        deep = np.setdiff1d(found * size + regions, near)
+        deep = np.setdiff1d(distinct(found * size + regions), near, assume_unique=True)
         deep_in, near_to = (locator.first(len(points), keys // size, keys % size) for keys in (deep, near))
         shared = (deep_in < 0) & (np.bincount(near // size, minlength=len(points)) > 1)
         region = np.where(shared, ON_BORDER, np.where(deep_in >= 0, deep_in, near_to))

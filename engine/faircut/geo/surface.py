@@ -14,12 +14,13 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from faircut.arrays import Floats, Ints, Mask
+from faircut.arrays import Floats, Ints, Mask, distinct
 from faircut.control import Control, Progress
 from faircut.geo.atlas import Atlas, Finding, FindingKind, LinkLayer, link_table
 from faircut.geo.gaps import find_gaps
 from faircut.geo.junctions import simplify
 from faircut.geo.locating import Locator
+from faircut.geo.segments import single_parts
 from faircut.geo.stretches import ON_BORDER, OUTSIDE, cut_into_stretches
 from faircut.model.evaluator import components
 from faircut.text import amount, counted, listed
@@ -61,7 +62,7 @@ class _Linker:
     def __init__(self, atlas: Atlas, layers: list[tuple[int, LinkLayer]], lines: np.ndarray, control: Control) -> None:
         self.atlas, self.plane, self.layers, self.control = atlas, atlas.plane, layers, control
         self.regions, self.locator = atlas.network.region_count, Locator(atlas)
-        parts, owners = shapely.get_parts(lines, return_index=True)
+        parts, owners = single_parts(lines)
         self.stretches, self.edges = cut_into_stretches(parts, self.locator, control)
         self.line = owners[self.stretches.line]
         self.layer_of = np.concatenate([np.full(len(layer.costs), at) for at, layer in layers])
@@ -118,7 +119,7 @@ class _Linker:
         for at, layer in self.layers:
             mine = self.layer_of[self.line[stretch]] == at
             if mine.any():
-                rows = layer.features.index[np.unique(self.feature_of[self.line[stretch[mine]]])]
+                rows = layer.features.index[distinct(self.feature_of[self.line[stretch[mine]]])]
                 lines = f"{counted(len(rows), 'line')} ({'row' if len(rows) == 1 else 'rows'} {listed(rows, 4)})"
                 message = f"{layer.name}: {lines} {what}"
                 self.findings.append(Finding(kind, message, (), self.plane.places(places[mine]), ABOUT_SURFACE))
@@ -188,7 +189,7 @@ class _Linker:
         heads = np.concatenate([piece[1] for piece in self._pieces])
         inner = tails >= self.regions
         tangle = components(self.size, tails[inner], heads[inner]).astype(np.int64)
-        return tangle, np.unique(tangle[heads[~inner]] * self.regions + tails[~inner])
+        return tangle, distinct(tangle[heads[~inner]] * self.regions + tails[~inner])
 
     def _serve_borders(self) -> None:
         """A line along a border that enters neither side is taken to serve both, rather than none."""
