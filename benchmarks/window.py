@@ -130,9 +130,7 @@ def run(args: Namespace) -> None:
         window = start()
         _settle(window)
         window.solving.solve()
-        print(
-            f"Longest stall in the first solve, which loads or compiles the solver: {1000 * max(_settle(window)):.0f} ms."
-        )
+        print(f"Longest stall in the first solve: {1000 * max(_settle(window)):.0f} ms.")
         heading(
             "Map",
             "Regions",
@@ -140,7 +138,7 @@ def run(args: Namespace) -> None:
             "Pan (frames/s)",
             "Zoom (frames/s)",
             "Sharp after (s)",
-            "Longest stall in a solve (ms)",
+            "Longest stall (ms)",
         )
         for path in paths:
             _measure(window, path)

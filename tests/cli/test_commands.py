@@ -215,7 +215,8 @@ def test_tree_lp_takes_a_group_a_state(run):
 
 def test_a_command_imports_no_qt_and_every_public_name_exists():
     script = (
-        "import sys, faircut; from faircut_app.launch import main; [getattr(faircut, name) for name in faircut.__all__];"
+        "import sys, faircut; from faircut_app.launch import main;"
+        "[getattr(faircut, name) for name in faircut.__all__];"
         f"sys.exit(main('solve {QUESTION} --out cut.geojson'.split()) or 'PySide6' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0

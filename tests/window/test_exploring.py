@@ -15,7 +15,8 @@ def test_a_budget_buys_the_greatest_share(planner):
     planner.type(goal.budget, "7")
     planner.solve()
     assert planner.panel.result.sentence.text() == (
-        "A budget of 7 protects at least 33.33% of every group. Close 1 link (cost 2). No plan within the budget promises more."
+        "A budget of 7 protects at least 33.33% of every group. Close 1 link (cost 2). "
+        "No plan within the budget promises more."
     )
 
 

@@ -75,7 +75,8 @@ class Segments:
 
     def meetings(self, others: Segments, distance: float, control: Control) -> tuple[Ints, Floats]:
         """Find where these segments cross or come within `distance` of the others: a segment and a share of it."""
-        found, (low, high) = [(np.zeros(0, np.int64), np.zeros(0))], self._boxes
+        found: list[tuple[Ints, Floats]] = [(np.zeros(0, np.int64), np.zeros(0))]
+        low, high = self._boxes
         for asked, theirs, _ in others._touching(low - distance, high + distance):
             control.check()
             mine = self.take(asked)
