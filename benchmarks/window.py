@@ -122,9 +122,8 @@ def _measure(window: MainWindow, path: Path) -> None:
 def run(args: Namespace) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["FAIRCUT_DATA"] = scratch
-        print(
-            f"From launch to a drawn sample: {statistics.median(_launch_seconds() for _ in range(5)):.2f} s (median of 5)."
-        )
+        launch = statistics.median(_launch_seconds() for _ in range(5))
+        print(f"From launch to a drawn sample: {launch:.2f} s (median of 5).")
         paths = [Path(args.project)] if args.project else list(_generated_projects(Path(scratch)))
         application = QApplication([])
         window = start()

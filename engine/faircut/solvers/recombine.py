@@ -2,6 +2,7 @@
 
 Draw some minimum cuts under perturbed prices, contract the connected pieces on which they and the best cut all
 agree, and search the small graph that is left. Each outbreak can then take its piece from a different cut.
+Mixing moves whole fronts. To trade ground in detail, other steps free every node in a few patches along the cut.
 """
 
 from __future__ import annotations
@@ -22,11 +23,13 @@ from faircut.solvers.search import Search, terminals
 
 _FRESH_CUTS, _KEPT_CUTS = 5, 60
 _LEAST_SEARCH_WORK = 1e6
+# The share of the work that goes to patches, and not to mixing cuts.
+_LOCAL_SHARE = 0.4
 _DRAW_OVERHEAD_WORK = 20_000
 
 
 class Recombiner:
-    """Keeps a pool of cuts and adapts how many it mixes, so that the small problem is just solvable."""
+    """Keeps a pool of cuts and adapts how many it mixes, and the patches' size, so that each search just ends."""
 
     def __init__(self, graph: Graph, slack: Floats, scale: Scale, seed: int, meter: Ints) -> None:
         self.graph, self.slack, self.scale, self.meter = graph, slack, scale, meter
@@ -35,7 +38,7 @@ class Recombiner:
         self._random = np.random.default_rng(seed)
         self._pool: list[Mask] = []
         self._residual = graph.cost.copy()
-        self._breadth = 6.0
+        self._breadth, self._patch, self._local_credit = 6.0, 200.0, 0.0
 
     def learn(self, cuts: Sequence[Mask]) -> None:
         """Add cuts to the pool, dropping the oldest."""
@@ -43,10 +46,29 @@ class Recombiner:
 
     def improve(self, cut: Mask, cost: float) -> tuple[Mask, float]:
         """Return a cheaper feasible cut and its cost, or the same again."""
-        began, random = self.meter[WORK], self._random
-        outside = outwards(self.graph, cut, len(cut))
+        began = self.meter[WORK]
         closure = frontier(self.graph, self._side, cut)
-        edge = np.flatnonzero(closure)
+        local = closure.any() and self._local_credit > 0
+        signature = self._freeing_patches(cut, closure) if local else self._mixing(cut, cost, closure)
+        label, size = agreeing(self.graph, self._side, signature)
+        small, _ = contract(self.graph, self.graph.cost, label, size, len(self.slack))
+        self.meter[WORK] += 8 * len(self.graph.head) + _DRAW_OVERHEAD_WORK
+
+        search = Search(self.slack, self.scale, cost, self.meter).start(small, self.multipliers)
+        search.run(max(_LEAST_SEARCH_WORK, 1.5 * (self.meter[WORK] - began)))
+        if local:
+            self._patch = min(len(cut), self._patch * 1.15 + 1) if search.done else self._patch * 0.8
+        else:
+            self._breadth = min(50.0, self._breadth * 1.2 + 0.5) if search.done else self._breadth * 0.7
+        self._local_credit += (_LOCAL_SHARE - local) * (self.meter[WORK] - began)
+        if search.cut is None:
+            return cut, cost
+        self.learn([cut])
+        return search.cut[label], search.best
+
+    def _mixing(self, cut: Mask, cost: float, closure: Floats) -> Ints:
+        """Nodes get one signature if the best cut, some fresh ones and some older ones all treat them alike."""
+        random, outside, edge = self._random, outwards(self.graph, cut, len(cut)), np.flatnonzero(closure)
         fresh = [self._draw(cut, cost, outside, edge) for _ in range(_FRESH_CUTS)]
         older = [self._pool[at] for at in random.permutation(len(self._pool))[: round(self._breadth)]]
         self.learn(fresh)
@@ -55,17 +77,18 @@ class Recombiner:
             signature = 2 * signature + other
         loose = edge[np.argsort(-closure[edge] * random.random(len(edge)))[: round(4 * self._breadth)]]
         signature[loose] = -1 - loose
-        label, size = agreeing(self.graph, self._side, signature)
-        small, _ = contract(self.graph, self.graph.cost, label, size, len(self.slack))
-        self.meter[WORK] += 8 * len(self.graph.head) + _DRAW_OVERHEAD_WORK
+        return signature
 
-        search = Search(self.slack, self.scale, cost, self.meter).start(small, self.multipliers)
-        search.run(max(_LEAST_SEARCH_WORK, 1.5 * (self.meter[WORK] - began)))
-        self._breadth = min(50.0, self._breadth * 1.2 + 0.5) if search.done else self._breadth * 0.7
-        if search.cut is None:
-            return cut, cost
-        self.learn([cut])
-        return search.cut[label], search.best
+    def _freeing_patches(self, cut: Mask, closure: Floats) -> Ints:
+        """Every node in a few patches along the cut gets a signature of its own, so that ground can be traded."""
+        signature, count = cut.astype(np.int64), int(self._random.integers(2, 6))
+        for centre in self._random.choice(np.flatnonzero(closure), count):
+            patch = self._ball(centre, int(self._patch / count))
+            signature[patch] = -1 - patch
+        return signature
+
+    def _ball(self, centre: int, size: int) -> Ints:
+        return np.append(outwards(self.graph, np.arange(len(self._side)) == centre, size), centre)
 
     def _spread(self, low: float, high: float) -> float:
         """A random number, uniform in its logarithm."""
@@ -77,9 +100,7 @@ class Recombiner:
         side[outside[int(self._spread(0.01, 1.5) * len(outside)) :]] = DEFENDED
         for _ in range(random.integers(4) if len(edge) else 0):
             centre = random.choice(edge) if random.random() < 0.5 else random.integers(2, len(cut))
-            start = np.zeros(len(cut), dtype=bool)
-            start[centre] = True
-            ball = np.append(outwards(graph, start, int(self._spread(1, len(cut) / 20))), centre)
+            ball = self._ball(centre, int(self._spread(1, len(cut) / 20)))
             side[ball[side[ball] == FREE]] = DEFENDED if cut[centre] or random.random() < 0.3 else CONCEDED
         typical = cost / max(self.slack.sum(), 1e-300) / 4
         base = 0.1 * typical + (typical if self.multipliers is None else self.multipliers)
