@@ -121,7 +121,9 @@ class Document(QObject):
         return now
 
     def select(self, regions: Iterable[str] = (), links: Iterable[int] = ()) -> None:
-        chosen = frozenset(regions), frozenset(links)
+        # A list or a message that was made before a layer was removed may name links that have gone.
+        count = self.project.network.link_count
+        chosen = frozenset(regions), frozenset(link for link in links if link < count)
         if chosen != (self.selected_regions, self.selected_links):
             self.selected_regions, self.selected_links = chosen
             self.selection_changed.emit()

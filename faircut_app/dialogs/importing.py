@@ -48,7 +48,7 @@ class ImportDialog(QDialog):
             ShortLabel(role="muted"),
             QProgressBar(textVisible=False),
         )
-        self.confirm, self.cancel = button("Open", self._load, "primary"), button("Cancel", self.reject)
+        self.confirm, self.cancel = button("Open", self._confirm, "primary"), button("Cancel", self.reject)
         self.confirm.setDefault(True)
         buttons = row(self._status, STRETCH, self.cancel, self.confirm)
         buttons.setStretch(0, 100)
@@ -73,7 +73,6 @@ class ImportDialog(QDialog):
         super().done(result)
 
     def _reconsider(self) -> None:
-        """Consent to leave rows out was for the table as it was read."""
         self._answers, self.role = {}, self.form.role or self.role
         self._read()
 
@@ -99,6 +98,11 @@ class ImportDialog(QDialog):
             for at, name in enumerate(rows.columns[:_MOST_COLUMNS])
         ]
         self.table.show_rows(columns, len(rows))
+
+    def _confirm(self) -> None:
+        """Start afresh: consent to leave rows out was for the columns as they were then chosen."""
+        self._answers = {}
+        self._load()
 
     def _load(self) -> None:
         self._run("Loading", partial(_loaded, self.path, self.role, self._fields(), self.base), self._finish)
@@ -130,9 +134,6 @@ class ImportDialog(QDialog):
         self._set_job(job)
 
     def _refuse(self, error: FairCutError) -> None:
-        # A typed cost that was refused must not be tried again unseen.
-        if isinstance(error, InputError) and "blank cells" in str(error):
-            self._answers.pop("blank_cost", None)
         if not isinstance(error, Cancelled):
             self.question.show_error(error)
 

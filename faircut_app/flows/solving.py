@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QAbstractSpinBox
 
 from faircut.analysis.answer import Answer, answer, with_comparison
 from faircut.analysis.sentences import replacement_sentence
@@ -34,6 +35,9 @@ class Solving(QObject):
         self.document.replaced.connect(self._stop_comparing)
 
     def solve(self) -> None:
+        # A shortcut does not move the focus, so a number that is still being typed would be missed.
+        if isinstance(field := self.space.window.focusWidget(), QAbstractSpinBox):
+            field.interpretText()
         project = self.document.project
         if not project.atlas.layers:
             self.space.banner.problem(

@@ -15,7 +15,7 @@ class LinkList(Table):
         self.presenter, self.document = presenter, presenter.document
         self.show_at_least(4)
         self.picked.connect(self._select)
-        self.opened.connect(lambda link: presenter.go_to(links=[link]))
+        self.opened.connect(lambda: presenter.go_to(links=self.document.selected_links))
         self.document.selection_changed.connect(self._follow_selection)
 
     def show_links(self, network: Network, links: Iterable[int], figure: Column) -> None:
@@ -27,4 +27,4 @@ class LinkList(Table):
 
     def _select(self, links: list[int]) -> None:
         self.document.select(links=links)
-        self.presenter.go_to(links=links, zoom=False)
+        self.presenter.go_to(links=self.document.selected_links, zoom=False)

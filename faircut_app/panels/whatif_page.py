@@ -90,6 +90,7 @@ class WhatIfPage(Page):
         network = self.document.project.network
         if self._answer_plan() is not self._start or self._network is None or not network.same_links(self._network):
             self._shown = None
+            self.details.hide()
             self._reset()
         else:
             self._judge()

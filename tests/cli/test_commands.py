@@ -151,6 +151,22 @@ def test_anyone_can_repeat_a_draw(run, folder):
         assert [link["link"] for link in again["closed"]] == pd.read_csv("drawn.csv")["link"].tolist()
 
 
+def test_a_map_with_no_positions_still_exports(run, folder):
+    written("code\n" + "\n".join("ABCDEF"), folder / "codes.csv")
+    written(TABLE, folder / "links.csv")
+    run("solve --regions codes.csv --links links.csv --cost cost --outbreak A --out cut.geojson")
+    (feature,) = json.loads((folder / "cut.geojson").read_text())["features"]
+    assert (feature["geometry"], feature["properties"]["to"], feature["properties"]["close_lon"]) == (None, "B", None)
+
+
+def test_a_samples_export_reads_back_and_its_groups_can_be_dropped(run):
+    run("solve --sample west-africa --out cut.geojson")
+    assert run("evaluate --sample west-africa --closures cut.geojson --json")["status"] == "optimal"
+    assert [group["name"] for group in run("solve --sample west-africa --no-groups --json")["groups"]] == [
+        "All regions"
+    ]
+
+
 def test_a_saved_project_is_a_map_with_its_goal(run):
     run(f"solve {QUESTION} --keep-open D,E --save work.gpkg")
     assert run("solve work.gpkg --json")["cost"] == 10.5 and run("solve work.gpkg --target 0.3 --json")["cost"] == 2

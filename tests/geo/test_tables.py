@@ -115,6 +115,11 @@ def test_a_table_with_coordinates_is_a_point_layer(tmp_path):
     assert faircut.load_map(points).anchors.tolist() == [[8.05, 47.05], [8.15, 47.05]]
 
 
+def test_a_row_of_totals_is_not_taken_for_a_region(tmp_path):
+    with pytest.raises(InputError, match="row 4, column 'code': 'Total' looks like a sum"):
+        faircut.load_map(written("code,people\nA,1\nB,2\nTotal,3\n", tmp_path / "regions.csv"))
+
+
 def test_a_join_reports_what_did_not_match(tmp_path):
     census = written("code;adults\na;1.200,5\nB;2\nC;3\nD;4\nE;5\nZ;6\n", tmp_path / "census.csv")
     atlas = faircut.load_map(RegionSource(written(regions(), tmp_path / "regions.shp")), joins=[JoinSource(census)])

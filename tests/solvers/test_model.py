@@ -20,6 +20,12 @@ def test_requirements_round_up_exactly(target, total, needed):
     assert requirement(target, np.ones(total)) == needed
 
 
+def test_a_share_that_a_plan_reached_asks_for_no_more_than_it_reached():
+    random = np.random.default_rng(0)
+    for reached, rest in random.integers(1, 10**9, (200, 2)).tolist():
+        assert requirement(reached / (reached + rest), np.array([reached, rest], dtype=float)) == reached
+
+
 @pytest.mark.parametrize("seed", range(25))
 def test_the_evaluator_agrees_with_networkx_on_any_closures(seed):
     network, goal = random_question(seed, locks=True)

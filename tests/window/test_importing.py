@@ -92,6 +92,19 @@ def test_an_item_of_the_data_check_shows_on_the_map(planner):
     assert planner.document.selected_regions == {"F"} and planner.window.canvas.view.scale > scale
 
 
+def test_removing_a_layer_leaves_nothing_that_names_its_links(planner):
+    planner.solve()
+    planner.panel.turn_to(planner.panel.what_if)
+    planner.wait()
+    planner.panel.turn_to(planner.panel.setup)
+    planner.window.importing.remove_layer(0)
+    planner.wait()
+    planner.panel.turn_to(planner.panel.what_if)
+    assert planner.panel.what_if.details.isHidden() and planner.document.shown is None
+    planner.document.select(links=[3])
+    assert not planner.document.selected_links
+
+
 def test_shared_borders_come_and_go_with_undo_bringing_back_the_result(planner):
     plan = planner.solve()
     planner.do(planner.window.commands.borders)

@@ -5,6 +5,7 @@ import geopandas as gpd
 import networkx as nx
 import pandas as pd
 import shapely
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QLabel, QScrollArea
 
 import faircut
@@ -76,6 +77,15 @@ def test_a_goal_that_cannot_be_met_offers_the_most_that_can(planner):
         None,
         0.6666,
     ] and planner.project.answer.result.cost == 10.5
+
+
+def test_a_target_that_is_still_being_typed_counts(planner):
+    target = planner.panel.setup.goal.target
+    target.setFocus()
+    target.selectAll()
+    QTest.keyClicks(target, "30")
+    planner.do(planner.window.commands.solve)
+    assert planner.project.answer.goal.target == 0.3
 
 
 def test_no_outbreak_is_a_message_and_the_result_stays(planner):

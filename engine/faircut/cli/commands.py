@@ -12,7 +12,7 @@ from faircut.analysis import sentences
 from faircut.analysis.answer import answer, with_comparison
 from faircut.cli.inputs import read_map
 from faircut.cli.outputs import Report, prepared, write_results
-from faircut.cli.reports import lottery_table, plan_tables, table
+from faircut.cli.reports import lottery_table, plan_tables, table, warn
 from faircut.control import Control
 from faircut.errors import InputError
 from faircut.geo.project_marker import is_project
@@ -74,6 +74,8 @@ def solve(args: Namespace, control: Control) -> Report:
 
 
 def lottery(args: Namespace, control: Control) -> Report:
+    if args.target is not None or args.target_for or args.group_by or args.group_count or args.group_percent:
+        warn("A lottery takes no notice of groups and targets. Use --chance and --protect-at-least.")
     if args.draw is not None:
         draw_index([1.0], args.draw)
     project = prepared(args, control)

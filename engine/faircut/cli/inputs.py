@@ -77,6 +77,8 @@ def _goal(args: Namespace, network: Network, goal: Goal) -> Goal:
     goal = replace(goal, **_given(args, "weight", "target", "chance", "chance_column", "protect_at_least"))
     if args.outbreak:
         goal = replace(goal, outbreak=region_ids(network, args.outbreak))
+    if args.no_groups:
+        goal = replace(goal, groups=())
     if args.group_by or args.group_count or args.group_percent:
         groups = [
             *groups_by(network, *args.group_by),

@@ -116,6 +116,7 @@ def _goal_options(parser: argparse.ArgumentParser, lottery: bool) -> None:
     add("--group-by", **many, metavar="COLUMN", help="one group a value; may be repeated")
     add("--group-count", **many, metavar="COLUMN", help="a group in every region: its head count")
     add("--group-percent", **many, metavar="COLUMN", help="a group in every region: its percentage of --weight")
+    add("--no-groups", action="store_true", help="ignore the project's or sample's groups")
     add("--target", type=share, metavar="F", help="the share of each group to protect; default 0.5")
     add("--target-for", **many, type=named_share, metavar="NAME=F", help="one group's own share; 0 lifts its demand")
     if lottery:

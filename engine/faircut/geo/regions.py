@@ -27,6 +27,7 @@ from faircut.numeric import is_blank, parse_numbers
 from faircut.text import counted, listed
 
 _NO_CODE = re.compile(r"-9+(\.0+)?|-1|-+|\?+|n/a|#n/a|null|none|nan|unknown", re.IGNORECASE)
+_TOTALS = ("total", "totals", "grand total", "sum")
 # Columns that describe a place rather than count what is in it, so that a region's parts average instead of adding.
 _INTENSIVE = re.compile(r"pct|percent|share|rate|ratio|dens|chance|mean|avg|median|^lat|^lon|^[xy]$")
 _CODE_LIKE = re.compile(r"(id|code|group|class|type|year)$")
@@ -91,6 +92,11 @@ def _settle_ids(sheet: Sheet, column: str, drop_blank: bool) -> None:
             )
             raise sheet.which_column(problem, "id_column")
         sheet.note("notice", f"the id {marker!r} usually means no code. It is kept as a region.", regions=[marker])
+    if sheet.shapes is None and len(ids) > 1 and ids[-1].casefold().rstrip(":") in _TOTALS:
+        raise InputError(
+            f"{sheet.name}, row {sheet.table.index[-1]}, column {column!r}: {ids[-1]!r} looks like a sum of the "
+            "rows above, and would count as a protected region. Delete that row, or give the region another id."
+        )
     blank = ids == ""
     if blank.all():
         raise sheet.which_column(f"has nothing in column {column!r}", "id_column")

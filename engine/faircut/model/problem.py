@@ -107,11 +107,12 @@ def compile_lottery_goal(network: Network, goal: Goal) -> Problem:
 def requirement(target: float, mass: Floats) -> float:
     """Return `target` of a group's mass, rounded up exactly where the group comes in whole units."""
     total = math.fsum(mass[mass != 0])
-    share = Fraction(str(target))
-    # A float such as 5/6 stands for that simple fraction, not for the decimal just above it.
-    simple = share.limit_denominator(10**6)
-    exact = (simple if float(simple) == float(target) else share) * Fraction(total)
-    return float(math.ceil(exact) if (mass == np.round(mass)).all() else exact)
+    exact = Fraction(str(target)) * Fraction(total)
+    if (mass != np.round(mass)).any():
+        return float(exact)
+    # A float such as 5/6 stands for that fraction, not for the decimal just above it.
+    below = math.floor(exact)
+    return float(below if total and below / total == target else math.ceil(exact))
 
 
 def _check_share(share: float, what: str) -> None:

@@ -26,7 +26,7 @@ def warm_up(control: Control | None = None, *, trees: bool = False) -> None:
         return
     while not _loading.acquire(timeout=0.1):
         control.check()
-        control.report(Progress("Preparing the solver"))
+        control.report(Progress("Preparing the solver. The first time, this takes half a minute or so."))
     try:
         marker = cache_folder() / f"{name}-{platform.python_version()}-{version('numba')}-{platform.machine()}"
         if not marker.exists():

@@ -100,7 +100,7 @@ class Recombiner:
         side[outside[int(self._spread(0.01, 1.5) * len(outside)) :]] = DEFENDED
         for _ in range(random.integers(4) if len(edge) else 0):
             centre = random.choice(edge) if random.random() < 0.5 else random.integers(2, len(cut))
-            ball = self._ball(centre, int(self._spread(1, len(cut) / 20)))
+            ball = self._ball(int(centre), int(self._spread(1, len(cut) / 20)))
             side[ball[side[ball] == FREE]] = DEFENDED if cut[centre] or random.random() < 0.3 else CONCEDED
         typical = cost / max(self.slack.sum(), 1e-300) / 4
         base = 0.1 * typical + (typical if self.multipliers is None else self.multipliers)

@@ -1,0 +1,104 @@
+"""Follow the user guide in the real window, and save its pictures in docs/images.
+
+Run it with the project's Python, on a display of at least 1280 x 800: `xvfb-run -s "-screen 0 1400x900x24" ...`.
+"""
+
+from __future__ import annotations
+
+import os
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtWidgets import QApplication, QWidget
+
+import faircut
+from faircut.samples import sample_folder
+from faircut_app.application import start
+from faircut_app.map.tools import Tool
+from faircut_app.window import MainWindow
+
+IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
+
+
+def settle(window: MainWindow) -> None:
+    loop = QEventLoop()
+    timer = QTimer(interval=100)
+    timer.timeout.connect(lambda: loop.quit() if window.jobs.idle and window.presenter.settled else None)
+    timer.start()
+    loop.exec()
+    timer.stop()
+
+
+def shoot(window: MainWindow, name: str, widget: QWidget | None = None) -> None:
+    settle(window)
+    if not (widget or window).grab().save(str(IMAGES / f"{name}.png"), quality=0):
+        sys.exit(f"Cannot write {name}.png in {IMAGES}.")
+
+
+def load_the_shapefiles(window: MainWindow) -> None:
+    window.importing.drop([sample_folder("west-africa") / name for name in ("regions.shp", "roads.shp")])
+    settle(window)
+    while dialog := window.importing.dialog:
+        if dialog.role == "regions":
+            shoot(window, "import", dialog)
+        dialog.confirm.click()
+        settle(window)
+    window.banner.dismiss()
+    check = window.drawer.data_check
+    check.setCurrentRow(check.count() - 1)
+    check.clicked.emit(check.currentIndex())
+    shoot(window, "data-check")
+    window.document.select()
+    window.show_drawer(False)
+    window.canvas.fit()
+
+
+def solve_and_explore(window: MainWindow) -> None:
+    panel, document, sample = window.panel, window.document, faircut.load_sample()
+    document.edit_goal("Set the goal", sample.goal)
+    window.tools.use(Tool.OUTBREAK)
+    shoot(window, "set-up")
+    panel.bar.solve.click()
+    settle(window)
+    window.presenter.go_to(
+        key for group in sample.goal.groups if group.name in ("Guinea", "Liberia") for key in group.members
+    )
+    window.canvas.zoom(0.9)
+    shoot(window, "result")
+    panel.turn_to(panel.curve)
+    panel.curve.compute.click()
+    settle(window)
+    panel.curve.chart.chosen.emit((10, True))
+    shoot(window, "curve")
+    window.tools.use(Tool.WHAT_IF)
+    window.tools.toggled.emit(document.project.network.links_between("GIN-5635", "GIN-5628")[0])
+    shoot(window, "what-if")
+    document.edit("Ask for a lottery", replace(document.project, settings=faircut.Settings("lottery")))
+    panel.bar.solve.click()
+    shoot(window, "lottery")
+    window.canvas.fit()
+    panel.turn_to(panel.sweep)
+    panel.sweep.run.click()
+    shoot(window, "sweep")
+
+
+def main() -> None:
+    IMAGES.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        os.environ["FAIRCUT_DATA"] = scratch
+        application = QApplication([])
+        window = start()
+        window.set_theme("light")
+        settle(window)
+        load_the_shapefiles(window)
+        solve_and_explore(window)
+        window.document.open(window.document.project)
+        window.close()
+        application.quit()
+
+
+if __name__ == "__main__":
+    main()
