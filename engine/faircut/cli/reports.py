@@ -24,20 +24,21 @@ def printable(text: str) -> str:
 
 
 class ProgressPrinter:
-    """Prints to standard error, and only once the work has taken long enough to wonder about."""
+    """Prints news to standard error, and only once the work has taken long enough to wonder about."""
 
     def __init__(self) -> None:
         self._next = time.monotonic() + _PROGRESS_SECONDS
+        self._last_line = ""
 
     def __call__(self, progress: Progress) -> None:
-        if time.monotonic() >= self._next:
-            self._next = time.monotonic() + _PROGRESS_SECONDS
-            best = "" if progress.cost is None else f": best {amount(progress.cost)}"
-            warn(
-                progress.message
-                + best
-                + (f", none below {amount(progress.lower_bound)}" if progress.lower_bound else "")
-            )
+        if time.monotonic() < self._next:
+            return
+        best = "" if progress.cost is None else f": best {amount(progress.cost)}"
+        bound = f", none below {amount(progress.lower_bound)}" if progress.lower_bound else ""
+        line = progress.message + best + bound
+        if line != self._last_line:
+            self._next, self._last_line = time.monotonic() + _PROGRESS_SECONDS, line
+            warn(line)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], most: int = _MOST_ROWS) -> str:
