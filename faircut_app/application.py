@@ -17,6 +17,7 @@ from faircut_app.window import MainWindow
 _COLLECT_MILLISECONDS, _WARM_UP_MILLISECONDS = 500, 150
 # Python's usual 5 ms lets a busy worker keep the UI thread waiting that long after each of its calls into Qt.
 _SWITCH_SECONDS = 0.0005
+_BURST_OBJECTS = 5000
 
 
 class Collector(QObject):
@@ -37,7 +38,8 @@ class Collector(QObject):
         if due[2] and self._jobs.idle:
             gc.collect()
         elif due[0] or due[1]:
-            gc.collect(int(due[1]))
+            # A new map's shapes go straight to the oldest generation, or a later solve would stall on all of them.
+            gc.collect(int(due[1] or gc.get_count()[0] > _BURST_OBJECTS))
 
 
 def start(project: str | None = None, sample: str | None = None) -> MainWindow:

@@ -38,8 +38,15 @@ class Drawing:
         yield from self._regions()
         yield from self._borders()
         yield from self._open_links()
-        crowded = bool(self._in_view(self.scene.dots).sum() > _MOST_ROUND_DOTS)
-        regions = chain(self._specks() if crowded else (), self._tiny_outbreaks(), self._dots(crowded))
+        dots = yield from self._dots_by_swatch()
+        count = sum(map(len, dots.values()))
+        crowded = count > _MOST_ROUND_DOTS
+        round_dots = {at: pixels for at, pixels in dots.items() if self.look.swatches[at].bold or not crowded}
+        regions = chain(
+            self._specks(dots if crowded else {}),
+            self._tiny_outbreaks(),
+            self._dots(round_dots, 2.4 if count > 600 else 4.2),
+        )
         route = self.view.to_pixels(self.look.route)
         marks = chain(
             self._stroke(np.stack([route[:-1], route[1:]], axis=1), colours.ROUTE, 2, 0.8),
@@ -50,9 +57,6 @@ class Drawing:
         yield from self._symbols()
         if LABELS not in self.look.hidden:
             yield from draw_labels(self.painter, self.scene, self.look, self.view, self.ink, self.casing)
-
-    def _in_view(self, points: Floats) -> np.ndarray:
-        return self.view.sees(np.hstack([points, points]))
 
     def _stroke(
         self, ends: Floats, colour: str, width: float, opacity: float = 1.0, painter: QPainter | None = None
@@ -108,24 +112,27 @@ class Drawing:
     def _borders(self) -> Steps:
         """Coasts and the borders between groups, which keep the groups legible under a result's colours."""
         edges, across, membership = self.scene.edges, self.scene.across, self.look.membership
-        yield from self._stroke(shapes.segments_in_view(edges, self.view, across < 0), colours.INK, 0.9, 0.4)
+        coasts = yield from shapes.segments_in_view(edges, self.view, across < 0)
+        yield from self._stroke(coasts, colours.INK, 0.9, 0.4)
         if GROUP_BORDERS not in self.look.hidden:
             between = (across >= 0) & (membership[edges.owners] != membership[across])
-            yield from self._stroke(shapes.segments_in_view(edges, self.view, between), "#66717e", 1.2)
+            borders = yield from shapes.segments_in_view(edges, self.view, between)
+            yield from self._stroke(borders, "#66717e", 1.2)
 
     def _open_links(self) -> Steps:
         scene, view = self.scene, self.view
         shown = [at for at, layer in enumerate(scene.atlas.layers) if layer_part(layer.name) not in self.look.hidden]
         for at in shown:
             if scene.atlas.layers[at].kind != "borders":
-                ends = shapes.segments_in_view(scene.lines[at], view)
+                ends = yield from shapes.segments_in_view(scene.lines[at], view)
                 depth = shapes.overdraw(ends, view)
                 yield from (
                     self._stroke(ends, self.ink, 1, 0.3)
                     if depth < _THICKET
                     else self._veil(ends, self.ink, depth, 0.22)
                 )
-        crossings = scene.places[scene.crossings & np.isin(scene.link_layers, shown) & self._in_view(scene.places)]
+        places = scene.places[scene.crossings & np.isin(scene.link_layers, shown)]
+        crossings = places[view.sees(places)]
         if len(crossings) <= _MOST_CROSSING_DOTS:
             self.painter.setPen(pen(self.ink, 3, 0.45))
             self.painter.drawPoints(shapes.polygon_of(view.to_pixels(crossings)))
@@ -145,8 +152,7 @@ class Drawing:
         pieces = []
         for start in range(0, len(mark.links), _LINK_BATCH):
             segments = self.scene.link_segments(mark.links[start : start + _LINK_BATCH])
-            pieces.append(shapes.segments_in_view(segments, self.view))
-            yield
+            pieces.append((yield from shapes.segments_in_view(segments, self.view)))
         ends, colour = np.concatenate(pieces), mark.colour or self.ink
         # Hundreds of long routes in the boldest pen would hide the map.
         depth, (width, opacity) = shapes.overdraw(ends, self.view), symbols.mark_pen(mark)
@@ -157,7 +163,7 @@ class Drawing:
             yield from self._stroke(ends, self.casing, width + 2.2, 0.9)
         yield from self._stroke(ends, colour, width, opacity)
         places = self.scene.places[mark.links]
-        pixels = self.view.to_pixels(places[self._in_view(places)])
+        pixels = self.view.to_pixels(places[self.view.sees(places)])
         if len(pixels) <= _MOST_SYMBOLS:
             for x, y in pixels[shapes.distinct(pixels, 3)].tolist():
                 symbols.on_link(
@@ -165,42 +171,45 @@ class Drawing:
                 )
                 yield
 
-    def _dots_by_swatch(self) -> Iterator[tuple[int, Floats]]:
-        """The visible points of each colour, in pixels, the rarest colour last."""
-        seen = self._in_view(self.scene.dots)
-        pixels, fill = self.view.to_pixels(self.scene.dots[seen]), self.look.fill[self.scene.dot_owners[seen]]
-        counts = np.bincount(fill)
-        for at in sorted(np.flatnonzero(counts).tolist(), key=lambda at: (self.look.swatches[at].bold, -counts[at])):
-            yield at, pixels[fill == at]
+    def _dots_by_swatch(self) -> Generator[None, None, dict[int, Floats]]:
+        """Return the visible points of each colour, in pixels, the rarest colour last."""
+        pieces: dict[int, list[Floats]] = {}
+        for rows in shapes.chunks(len(self.scene.dots)):
+            points, owners = self.scene.dots[rows], self.scene.dot_owners[rows]
+            seen = self.view.sees(points)
+            pixels, fill = self.view.to_pixels(points[seen]), self.look.fill[owners[seen]]
+            for at in np.unique(fill).tolist():
+                pieces.setdefault(at, []).append(pixels[fill == at])
+                yield
+        order = sorted(pieces, key=lambda at: (self.look.swatches[at].bold, -sum(map(len, pieces[at]))))
+        return {at: np.concatenate(pieces[at]) for at in order}
 
-    def _specks(self) -> Steps:
-        for at, pixels in self._dots_by_swatch():
+    def _specks(self, dots: dict[int, Floats]) -> Steps:
+        self.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        for at, pixels in dots.items():
             speck = pen(QColor(self.look.swatches[at].colour).darker(118), 2)
             speck.setCapStyle(Qt.PenCapStyle.SquareCap)
-            pixels = pixels[shapes.distinct(pixels, 1.5)]
-            self.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
             self.painter.setPen(speck)
             for start in range(0, len(pixels), _DOT_BATCH):
-                self.painter.drawPoints(shapes.polygon_of(pixels[start : start + _DOT_BATCH]))
+                some = pixels[start : start + _DOT_BATCH]
+                self.painter.drawPoints(shapes.polygon_of(some[shapes.distinct(some, 1.5)]))
                 yield
-            self.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        self.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
-    def _dots(self, crowded: bool) -> Steps:
-        radius = 2.4 if crowded or self._in_view(self.scene.dots).sum() > 600 else 4.2
-        for at, pixels in self._dots_by_swatch():
+    def _dots(self, dots: dict[int, Floats], radius: float) -> Steps:
+        for at, pixels in dots.items():
             swatch = self.look.swatches[at]
-            if swatch.bold or not crowded:
-                self.painter.setPen(
-                    pen(colours.CASING, 1.3) if swatch.bold else pen(QColor(swatch.colour).darker(190), 0.9)
-                )
-                self.painter.setBrush(QColor(swatch.colour))
-                size = radius * (1.6 if swatch.bold else 1)
-                for x, y in pixels[shapes.distinct(pixels, 1)].tolist():
-                    self.painter.drawEllipse(QPointF(x, y), size, size)
-                    yield
+            self.painter.setPen(
+                pen(colours.CASING, 1.3) if swatch.bold else pen(QColor(swatch.colour).darker(190), 0.9)
+            )
+            self.painter.setBrush(QColor(swatch.colour))
+            size = radius * (1.6 if swatch.bold else 1)
+            for x, y in pixels[shapes.distinct(pixels, 1)].tolist():
+                self.painter.drawEllipse(QPointF(x, y), size, size)
+                yield
 
     def _spots(self, points: Floats) -> Iterator[QPointF]:
-        pixels = self.view.to_pixels(points[self._in_view(points)])
+        pixels = self.view.to_pixels(points[self.view.sees(points)])
         return (QPointF(x, y) for x, y in pixels[shapes.distinct(pixels, 6)].tolist())
 
     def _symbols(self) -> Steps:
@@ -222,7 +231,8 @@ class Drawing:
         for _, path in shapes.area_paths(scene.areas, self.view, chosen[scene.areas.owners]):
             self.painter.fillPath(path, tint)
             yield
-        rim = shapes.segments_in_view(scene.edges, self.view, chosen[scene.edges.owners] & ~chosen[scene.across])
+        on_rim = chosen[scene.edges.owners] & ~chosen[scene.across]
+        rim = yield from shapes.segments_in_view(scene.edges, self.view, on_rim)
         yield from self._stroke(rim, colours.SELECTED, 2.2)
         for spot in self._spots(scene.dots[chosen[scene.dot_owners]]):
             symbols.ring(self.painter, spot, 7 if len(regions) < 300 else 2)

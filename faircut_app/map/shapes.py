@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -18,12 +18,18 @@ _ELEMENT = np.dtype([("is_line", ">i4"), ("point", ">f8", 2)])
 # Detail finer than this many pixels is dropped.
 _DETAIL = 0.6
 _PLAIN_SEGMENTS, _CELL = 6000, 48
+_CHUNK = 10_000
 
 
 def pen(colour: str | QColor, width: float, opacity: float = 1.0) -> QPen:
     ink = QColor(colour)
     ink.setAlphaF(opacity)
     return QPen(ink, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
+
+
+def chunks(count: int) -> list[slice]:
+    """Split an array's rows, so that no step of a drawing grows with the map."""
+    return [slice(start, start + _CHUNK) for start in range(0, count, _CHUNK)]
 
 
 def path_of(points: Floats, starts: Mask) -> QPainterPath:
@@ -64,14 +70,21 @@ def area_paths(areas: Areas, view: View, among: Mask | None = None) -> Iterator[
         yield int(areas.owners[at]), path_of(pixels, starts)
 
 
-def segments_in_view(segments: Segments, view: View, among: Mask | None = None) -> Floats:
-    """Return the visible segments in pixels. If they are many, snap them to a grid and drop those that vanish."""
-    seen = view.sees(segments.bounds)
-    ends = view.to_pixels(segments.ends[seen if among is None else seen & among])
-    if len(ends) > _PLAIN_SEGMENTS:
-        ends = np.round(ends / _DETAIL) * _DETAIL
-        ends = ends[(ends[:, 0] != ends[:, 1]).any(axis=1)]
-    return ends
+def segments_in_view(segments: Segments, view: View, among: Mask | None = None) -> Generator[None, None, Floats]:
+    """Return the visible segments in pixels, in steps. If they are many, snap them and drop those that vanish."""
+    seen = np.ones(len(segments.ends), dtype=bool) if among is None else among.copy()
+    for rows in chunks(len(seen)):
+        seen[rows] &= view.sees(segments.bounds[rows])
+        yield
+    pieces, many = [np.empty((0, 2, 2))], np.count_nonzero(seen) > _PLAIN_SEGMENTS
+    for rows in chunks(len(seen)):
+        ends = view.to_pixels(segments.ends[rows][seen[rows]])
+        if many:
+            ends = np.round(ends / _DETAIL) * _DETAIL
+            ends = ends[(ends[:, 0] != ends[:, 1]).any(axis=1)]
+        pieces.append(ends)
+        yield
+    return np.concatenate(pieces)
 
 
 def lengths_in(ends: Floats, view: View) -> Floats:
@@ -91,10 +104,10 @@ def overdraw(ends: Floats, view: View) -> float:
 
 def batches(ends: Floats, view: View, pixels: float) -> Iterator[QPainterPath]:
     """Yield paths with about this much line in each, so that drawing one never takes long."""
-    batch = np.cumsum(lengths_in(ends, view) + 8) // pixels
-    for start, end in pairwise([0, *(np.flatnonzero(np.diff(batch)) + 1).tolist(), len(ends)]):
-        if end > start:
-            yield segments_path(ends[start:end])
+    for some in (ends[rows] for rows in chunks(len(ends))):
+        batch = np.cumsum(lengths_in(some, view) + 8) // pixels
+        for start, end in pairwise([0, *(np.flatnonzero(np.diff(batch)) + 1).tolist(), len(some)]):
+            yield segments_path(some[start:end])
 
 
 def distinct(pixels: Floats, cell: float) -> Ints:

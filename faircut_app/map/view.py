@@ -39,9 +39,9 @@ class View:
         return (pixels - np.array([self.width / 2, self.height / 2])) / self.scale + [self.x, self.y]
 
     def sees(self, bounds: Floats) -> Mask:
-        """Mark the boxes, one a row, that are at least partly in the picture."""
+        """Mark the boxes or points, one a row, that are at least partly in the picture."""
         (west, top), (east, bottom) = self.to_scene(np.array([[-12.0, -12.0], [self.width + 12, self.height + 12]]))
-        return (bounds[:, 0] <= east) & (bounds[:, 2] >= west) & (bounds[:, 1] <= bottom) & (bounds[:, 3] >= top)
+        return (bounds[:, 0] <= east) & (bounds[:, -2] >= west) & (bounds[:, 1] <= bottom) & (bounds[:, -1] >= top)
 
     def moved(self, right: float, down: float) -> View:
         """Drag the map by so many pixels."""
