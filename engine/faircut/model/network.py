@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 import pandas as pd
@@ -87,13 +88,13 @@ class Network:
     def positions(self, ids: Iterable[str], role: str = "The list") -> Ints:
         """Return the position of each region. `role` says, in an error, who named an unknown one."""
         keys = list(ids)
-        unknown = [key for key in keys if self._positions.get(key, self.node_count) >= self.region_count]
-        if unknown:
+        found = np.fromiter(map(self._positions.get, keys, repeat(self.node_count)), np.int64, len(keys))
+        if unknown := [keys[at] for at in np.flatnonzero(found >= self.region_count)]:
             raise InputError(
                 f"{role} names {listed(map(repr, unknown))}, but no region has such an id. "
                 f"The ids look like {listed(map(repr, self.region_ids[:3]))}."
             )
-        return np.array([self._positions[key] for key in keys], dtype=np.int64)
+        return found
 
     def node_mask(self, ids: Iterable[str], role: str = "The list") -> Mask:
         """Mark the given regions among all nodes."""
