@@ -1,4 +1,4 @@
-"""Names for the array types that the engine passes around."""
+"""Names for the array types that the engine passes around, and small helpers for arrays."""
 
 from typing import Any, TypeVar
 
@@ -10,6 +10,11 @@ Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 
 _Scalar = TypeVar("_Scalar", bound=np.generic)
+
+
+def chunks(count: int, size: int) -> list[slice]:
+    """Split so many rows into runs of at most `size`, so that no one step grows with the map."""
+    return [slice(start, start + size) for start in range(0, count, size)]
 
 
 def distinct(numbers: Ints) -> Ints:

@@ -9,7 +9,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter
 
-from faircut.arrays import Floats, Ints
+from faircut.arrays import Floats, Ints, chunks, distinct
 from faircut_app.map import colours, shapes, symbols
 from faircut_app.map.labels import draw_labels
 from faircut_app.map.look import GROUP_BORDERS, LABELS, Look, Mark, layer_part
@@ -150,8 +150,8 @@ class Drawing:
 
     def _mark(self, mark: Mark) -> Steps:
         pieces = []
-        for start in range(0, len(mark.links), _LINK_BATCH):
-            segments = self.scene.link_segments(mark.links[start : start + _LINK_BATCH])
+        for rows in chunks(len(mark.links), _LINK_BATCH):
+            segments = self.scene.link_segments(mark.links[rows])
             pieces.append((yield from shapes.segments_in_view(segments, self.view)))
         ends, colour = np.concatenate(pieces), mark.colour or self.ink
         # Hundreds of long routes in the boldest pen would hide the map.
@@ -174,11 +174,11 @@ class Drawing:
     def _dots_by_swatch(self) -> Generator[None, None, dict[int, Floats]]:
         """Return the visible points of each colour, in pixels, the rarest colour last."""
         pieces: dict[int, list[Floats]] = {}
-        for rows in shapes.chunks(len(self.scene.dots)):
+        for rows in chunks(len(self.scene.dots), shapes.CHUNK):
             points, owners = self.scene.dots[rows], self.scene.dot_owners[rows]
             seen = self.view.sees(points)
             pixels, fill = self.view.to_pixels(points[seen]), self.look.fill[owners[seen]]
-            for at in np.unique(fill).tolist():
+            for at in distinct(fill).tolist():
                 pieces.setdefault(at, []).append(pixels[fill == at])
                 yield
         order = sorted(pieces, key=lambda at: (self.look.swatches[at].bold, -sum(map(len, pieces[at]))))
@@ -190,8 +190,8 @@ class Drawing:
             speck = pen(QColor(self.look.swatches[at].colour).darker(118), 2)
             speck.setCapStyle(Qt.PenCapStyle.SquareCap)
             self.painter.setPen(speck)
-            for start in range(0, len(pixels), _DOT_BATCH):
-                some = pixels[start : start + _DOT_BATCH]
+            for rows in chunks(len(pixels), _DOT_BATCH):
+                some = pixels[rows]
                 self.painter.drawPoints(shapes.polygon_of(some[shapes.distinct(some, 1.5)]))
                 yield
         self.painter.setRenderHint(QPainter.RenderHint.Antialiasing)

@@ -52,7 +52,7 @@ def hit_at(scene: Scene, look: Look, view: View, pixel: Floats, *, any_link: boo
     for mark in look.marks:
         marked[mark.links] = True
     shown = [at for at, layer in enumerate(scene.atlas.layers) if layer_part(layer.name) not in look.hidden]
-    few = view.sees(np.hstack([scene.places, scene.places])).sum() <= _CROWD
+    few = view.sees(scene.places).sum() <= _CROWD
     distances = _link_distances(scene, view, pixel)
     for among in (marked, np.isin(scene.link_layers, shown) & (any_link or few)):
         if len(links := np.flatnonzero(among & (distances <= _REACH))):

@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 import shapely
 
-from faircut.arrays import Floats, Ints, Mask
+from faircut.arrays import Floats, Ints, Mask, chunks
 from faircut.geo.atlas import Atlas
 from faircut.geo.link_shapes import link_shapes
 from faircut_app.map.projection import Projection
@@ -56,7 +56,7 @@ class Scene:
     def __init__(self, atlas: Atlas) -> None:
         self.atlas, self.projection = atlas, Projection(atlas)
         shapes = atlas.region_shapes
-        pieces = [(at, *self.projection.parts(shapes[at : at + _CHUNK])) for at in range(0, len(shapes), _CHUNK)]
+        pieces = [(rows.start, *self.projection.parts(shapes[rows])) for rows in chunks(len(shapes), _CHUNK)]
         self.parts = np.concatenate([parts for _, parts, _ in pieces])
         self.owners = np.concatenate([owners + at for at, _, owners in pieces])
         self.tree = shapely.STRtree(self.parts)
@@ -110,8 +110,7 @@ class Scene:
             layer.features.geometry.array,
         )
         ends, whose = [np.zeros((0, 2, 2))], [np.zeros(0, np.int64)]
-        for start in range(0, len(owners), _CHUNK):
-            some = slice(start, start + _CHUNK)
+        for some in chunks(len(owners), _CHUNK):
             chunk = self.link_segments(links[some]) if table else self.segments(np.asarray(shapes[some]))
             ends.append(chunk.ends)
             whose.append(owners[some][chunk.owners])
@@ -131,10 +130,10 @@ class Scene:
         outward /= np.maximum(np.hypot(*outward.T), 1e-300)[:, None]
         probes = middles[loose] + outward * self.atlas.plane.length(300, 0.01)
         shapely.prepare(self.parts[shapely.get_dimensions(self.parts) == 2])
-        for start in range(0, len(loose), _CHUNK):
-            probe, part = self.tree.query(shapely.points(probes[start : start + _CHUNK]))
-            inside = shapely.contains_xy(self.parts[part], *probes[start + probe].T)
-            across[loose[start + probe[inside]]] = self.owners[part[inside]]
+        for rows in chunks(len(loose), _CHUNK):
+            probe, part = self.tree.query(shapely.points(probes[rows]))
+            inside = shapely.contains_xy(self.parts[part], *probes[rows][probe].T)
+            across[loose[rows][probe[inside]]] = self.owners[part[inside]]
         return Segments.of(ends, owners), across
 
 

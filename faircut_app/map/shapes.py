@@ -10,7 +10,7 @@ import numpy as np
 from PySide6.QtCore import QByteArray, QDataStream, Qt
 from PySide6.QtGui import QColor, QPainterPath, QPen, QPolygonF
 
-from faircut.arrays import Floats, Ints, Mask
+from faircut.arrays import Floats, Ints, Mask, chunks
 from faircut_app.map.scene import Areas, Segments
 from faircut_app.map.view import View
 
@@ -18,18 +18,13 @@ _ELEMENT = np.dtype([("is_line", ">i4"), ("point", ">f8", 2)])
 # Detail finer than this many pixels is dropped.
 _DETAIL = 0.6
 _PLAIN_SEGMENTS, _CELL = 6000, 48
-_CHUNK = 10_000
+CHUNK = 10_000
 
 
 def pen(colour: str | QColor, width: float, opacity: float = 1.0) -> QPen:
     ink = QColor(colour)
     ink.setAlphaF(opacity)
     return QPen(ink, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
-
-
-def chunks(count: int) -> list[slice]:
-    """Split an array's rows, so that no step of a drawing grows with the map."""
-    return [slice(start, start + _CHUNK) for start in range(0, count, _CHUNK)]
 
 
 def path_of(points: Floats, starts: Mask) -> QPainterPath:
@@ -73,11 +68,11 @@ def area_paths(areas: Areas, view: View, among: Mask | None = None) -> Iterator[
 def segments_in_view(segments: Segments, view: View, among: Mask | None = None) -> Generator[None, None, Floats]:
     """Return the visible segments in pixels, in steps. If they are many, snap them and drop those that vanish."""
     seen = np.ones(len(segments.ends), dtype=bool) if among is None else among.copy()
-    for rows in chunks(len(seen)):
+    for rows in chunks(len(seen), CHUNK):
         seen[rows] &= view.sees(segments.bounds[rows])
         yield
     pieces, many = [np.empty((0, 2, 2))], np.count_nonzero(seen) > _PLAIN_SEGMENTS
-    for rows in chunks(len(seen)):
+    for rows in chunks(len(seen), CHUNK):
         ends = view.to_pixels(segments.ends[rows][seen[rows]])
         if many:
             ends = np.round(ends / _DETAIL) * _DETAIL
@@ -104,7 +99,7 @@ def overdraw(ends: Floats, view: View) -> float:
 
 def batches(ends: Floats, view: View, pixels: float) -> Iterator[QPainterPath]:
     """Yield paths with about this much line in each, so that drawing one never takes long."""
-    for some in (ends[rows] for rows in chunks(len(ends))):
+    for some in (ends[rows] for rows in chunks(len(ends), CHUNK)):
         batch = np.cumsum(lengths_in(some, view) + 8) // pixels
         for start, end in pairwise([0, *(np.flatnonzero(np.diff(batch)) + 1).tolist(), len(some)]):
             yield segments_path(some[start:end])

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from faircut.arrays import Floats
+from faircut.arrays import Floats, chunks
 from faircut.control import Control, Progress
 from faircut.errors import InputError
 from faircut.geo.atlas import Atlas, Finding, LinkLayer, link_table
@@ -40,10 +40,9 @@ def border_links(atlas: Atlas, cost: BorderCost, control: Control) -> tuple[Link
     one, other = one[chosen], other[chosen]
     outlines, halos = shapely.boundary(shapes), np.full(len(shapes), None)
     borders, exact = np.full(len(one), None), np.zeros(len(one), dtype=bool)
-    for begin in range(0, len(one), _CHUNK):
+    for part in chunks(len(one), _CHUNK):
         control.check()
-        control.report(Progress("Finding shared borders", begin / len(one)))
-        part = slice(begin, begin + _CHUNK)
+        control.report(Progress("Finding shared borders", part.start / len(one)))
         fresh = np.unique(np.concatenate([one[part], other[part]]))
         fresh = fresh[shapely.is_missing(halos[fresh])]
         halos[fresh] = shapely.buffer(shapes[fresh], sliver, quad_segs=2)
