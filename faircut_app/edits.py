@@ -7,9 +7,9 @@ from dataclasses import replace
 from typing import Any
 
 from faircut.errors import InputError, Shortfall
-from faircut.geo.sheet import distinct_names
 from faircut.model import Goal, Group, Network, groups_by
 from faircut.model.goal import noun_for
+from faircut.reading.rows import distinct_names
 from faircut_app.map.colours import free_colour, group_colours
 
 MOST_GROUPS = 1000

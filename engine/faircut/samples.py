@@ -36,10 +36,10 @@ def sample_titles() -> dict[str, str]:
 
 def load_sample(name: str = FIRST_SAMPLE, control: Control | None = None) -> Project:
     """Read a sample from its shapefiles, as a user's own would be read."""
-    from faircut.geo.loading import load_map
-    from faircut.geo.sources import LinkSource, RegionSource
+    from faircut.linking.loading import load_map
     from faircut.model import Goal, Group, groups_by
     from faircut.project.state import Project
+    from faircut.reading.sources import LinkSource, RegionSource
 
     if name not in sample_titles():
         raise InputError(f"There is no sample {name!r}. The samples are {listed(sample_titles())}.")

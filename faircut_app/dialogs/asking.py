@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from faircut.geo.files import SUFFIXES
+from faircut.reading.files import SUFFIXES
 from faircut_app.workspace import Workspace
 
 Reply = QMessageBox.StandardButton

@@ -7,8 +7,8 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
 
-from faircut.geo.files import Role
-from faircut.geo.preview import Preview
+from faircut.linking.preview import Preview
+from faircut.reading.files import Role
 from faircut_app.widgets.basics import Choice, button, row
 
 _ROLES = [("Regions, for a new map", "regions"), ("Links", "links"), ("More columns for the regions", "join")]

@@ -9,15 +9,15 @@ from typing import Any
 
 from PySide6.QtWidgets import QDialog, QProgressBar
 
+from faircut.atlas.atlas import Atlas
 from faircut.control import Control, Progress
 from faircut.errors import Cancelled, FairCutError, InputError
-from faircut.geo.atlas import Atlas
-from faircut.geo.files import Role
-from faircut.geo.ids import id_text
-from faircut.geo.joins import join_table
-from faircut.geo.loading import add_links, load_map
-from faircut.geo.preview import Preview, preview
-from faircut.geo.sources import JoinSource, LinkSource, RegionSource, Source
+from faircut.linking.ids import id_text
+from faircut.linking.joins import join_table
+from faircut.linking.loading import add_links, load_map
+from faircut.linking.preview import Preview, preview
+from faircut.reading.files import Role
+from faircut.reading.sources import JoinSource, LinkSource, RegionSource, Source
 from faircut_app.dialogs.import_form import ImportForm
 from faircut_app.dialogs.question import Question
 from faircut_app.jobs import Job

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from faircut.analysis.sweep import Sweep
-from faircut.geo.export import export_closures, export_regions
-from faircut.geo.sweep_files import export_sweep
+from faircut.exporting.results import export_closures, export_regions
+from faircut.exporting.sweep_files import export_sweep
 from faircut.model import Lottery, Plan
 from faircut.text import counted
 from faircut_app.dialogs import asking

@@ -7,14 +7,14 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
+from faircut.atlas.atlas import Atlas
 from faircut.control import Control
-from faircut.geo.atlas import Atlas
-from faircut.geo.borders import BorderCost
-from faircut.geo.files import Role, main_file
-from faircut.geo.loading import add_borders, remove_layer
-from faircut.geo.preview import in_loading_order
-from faircut.geo.project_marker import is_project
+from faircut.exporting.project_marker import is_project
+from faircut.linking.geometry.borders import BorderCost
+from faircut.linking.loading import add_borders, remove_layer
+from faircut.linking.preview import in_loading_order
 from faircut.project.state import Project
+from faircut.reading.files import Role, main_file
 from faircut.text import counted
 from faircut_app.dialogs import asking
 from faircut_app.dialogs.importing import ImportDialog

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
+from faircut.atlas.atlas import Atlas
 from faircut.errors import FairCutError
-from faircut.geo.atlas import Atlas
 from faircut.project.file import open_project, save_project, update_project
 from faircut.project.state import Project
 from faircut_app.flows.projects import Projects

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from faircut.analysis.sweep import Sweep
-from faircut.geo.ids import id_text
+from faircut.linking.ids import id_text
 from faircut.model import Goal, Lottery, Plan
 from faircut.project.state import Project
 from faircut.text import amount, listed, percent

@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import QObject, Qt, QTimer
 
 from faircut.arrays import Floats
-from faircut.geo.atlas import Finding
+from faircut.atlas.atlas import Finding
 from faircut_app.document import Document
 from faircut_app.map import colours
 from faircut_app.map.canvas import MapCanvas

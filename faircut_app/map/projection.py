@@ -9,8 +9,8 @@ import pyproj
 import shapely
 
 from faircut.arrays import Floats, Ints
-from faircut.geo.atlas import Atlas
-from faircut.geo.plane import LON_LAT, transformer
+from faircut.atlas.atlas import Atlas
+from faircut.atlas.map_plane import LON_LAT, transformer
 
 # A map with no empty band of longitudes this wide covers the world, and is split at the antimeridian as usual.
 _LEAST_GAP_DEGREES = 40

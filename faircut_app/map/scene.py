@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 
 from faircut.arrays import Floats, Ints, Mask, chunks
-from faircut.geo.atlas import Atlas
-from faircut.geo.link_shapes import link_shapes
+from faircut.atlas.atlas import Atlas
+from faircut.atlas.link_shapes import link_shapes
 from faircut_app.map.projection import Projection
 
 _CHUNK = 5000

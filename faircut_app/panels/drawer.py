@@ -5,7 +5,7 @@ from __future__ import annotations
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QListView, QListWidget, QMenu, QTabWidget
 
-from faircut.geo.atlas import Finding
+from faircut.atlas.atlas import Finding
 from faircut.text import without_flags
 from faircut_app.map.presenter import MapPresenter
 from faircut_app.panels.tables import LinkTable, RegionTable

@@ -8,7 +8,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QMenu, QWidget
 
-from faircut.geo.atlas import Atlas
+from faircut.atlas.atlas import Atlas
 from faircut.text import counted
 from faircut_app.flows.importing import Importing
 from faircut_app.map.look import layer_part

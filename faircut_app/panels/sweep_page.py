@@ -12,7 +12,7 @@ from faircut.analysis.scenarios import Scenario, ScenarioResult, SweepJob, scena
 from faircut.analysis.sentences import closures_sentence, sweep_sentence
 from faircut.analysis.sweep import Sweep, sweep
 from faircut.errors import InputError
-from faircut.geo.outbreaks import read_outbreaks
+from faircut.linking.outbreaks import read_outbreaks
 from faircut.model import evaluate
 from faircut.project.state import Project, SweepRecord
 from faircut.text import amount, listed, percent

@@ -11,7 +11,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QMenu
 
 from faircut.errors import InputError
-from faircut.geo.ids import id_text
+from faircut.linking.ids import id_text
 from faircut.model import Lottery
 from faircut.numeric import parse_numbers
 from faircut.text import percent

@@ -9,7 +9,7 @@ import numpy as np
 from faircut.analysis.sentences import closures_sentence
 from faircut.analysis.whatif import exposure_route
 from faircut.errors import FairCutError
-from faircut.geo.closures import read_closures
+from faircut.linking.closures import read_closures
 from faircut.model import Goal, Lottery, Network, Plan, evaluate
 from faircut.text import counted, listed
 from faircut_app.dialogs import asking

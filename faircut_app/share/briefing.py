@@ -13,7 +13,7 @@ from PySide6.QtGui import QColor, QFont, QPageLayout, QPageSize, QPainter, QPdfW
 import faircut
 from faircut.analysis.sentences import MODEL_LIMITS, fairness_sentence
 from faircut.analysis.sweep import Sweep
-from faircut.geo.export import links_table
+from faircut.exporting.results import links_table
 from faircut.model import Lottery, Plan
 from faircut.project.state import Project
 from faircut.text import amount, counted, listed, percent, without_flags

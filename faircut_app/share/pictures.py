@@ -8,7 +8,7 @@ from PySide6.QtCore import QBuffer, QIODevice, QRect, QSize, Qt
 from PySide6.QtGui import QColor, QImage, QImageWriter, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
-from faircut.atomic import replacing
+from faircut.exporting.atomic import replacing
 from faircut_app.map.drawing import Drawing
 from faircut_app.map.furniture import draw_furniture
 from faircut_app.map.look import Look

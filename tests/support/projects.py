@@ -10,7 +10,7 @@ from shapely import LineString
 import faircut
 from faircut import Goal, Group, LinkSource, Locks, Project, Settings
 from faircut.analysis.answer import answer, with_comparison
-from faircut.geo.loading import add_borders, add_links
+from faircut.linking.loading import add_borders, add_links
 from faircut.project.state import Curve, SweepRecord
 from tests.support.maps import ROADS, load, regions, roads, written
 

@@ -19,13 +19,13 @@ from faircut.cli.outputs import Report, prepared, write_results
 from faircut.cli.reports import plan_tables, table
 from faircut.control import Control
 from faircut.errors import InputError
-from faircut.geo.closures import read_closures
-from faircut.geo.outbreaks import read_outbreaks, region_ids
-from faircut.geo.sources import LinkSource
-from faircut.geo.sweep_files import export_sweep
-from faircut.geo.writing import write_table
+from faircut.exporting.formats import write_table
+from faircut.exporting.sweep_files import export_sweep
+from faircut.linking.closures import read_closures
+from faircut.linking.outbreaks import read_outbreaks, region_ids
 from faircut.model import evaluate as judge_closures
 from faircut.project.state import SweepRecord
+from faircut.reading.sources import LinkSource
 from faircut.solvers.api import solve
 from faircut.text import amount, listed, percent
 

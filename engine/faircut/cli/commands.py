@@ -15,7 +15,7 @@ from faircut.cli.outputs import Report, prepared, write_results
 from faircut.cli.reports import lottery_table, plan_tables, table, warn
 from faircut.control import Control
 from faircut.errors import InputError
-from faircut.geo.project_marker import is_project
+from faircut.exporting.project_marker import is_project
 from faircut.model import Lottery, Plan
 from faircut.model.lottery import draw_index
 from faircut.project.file import open_project

@@ -9,16 +9,16 @@ from typing import Any
 
 from faircut.control import Control
 from faircut.errors import InputError
-from faircut.geo.borders import BorderCost
-from faircut.geo.ids import match_regions, resolve_ids
-from faircut.geo.joins import join_table
-from faircut.geo.loading import add_borders, add_links, load_map
-from faircut.geo.outbreaks import region_ids
-from faircut.geo.sources import JoinSource, LinkSource, RegionSource
+from faircut.linking.geometry.borders import BorderCost
+from faircut.linking.ids import match_regions, resolve_ids
+from faircut.linking.joins import join_table
+from faircut.linking.loading import add_borders, add_links, load_map
+from faircut.linking.outbreaks import region_ids
 from faircut.model import Goal, Group, Locks, Network, Settings, groups_by
 from faircut.model.goal import noun_for
 from faircut.project.file import open_project
 from faircut.project.state import Project
+from faircut.reading.sources import JoinSource, LinkSource, RegionSource
 from faircut.samples import load_sample
 from faircut.text import listed
 

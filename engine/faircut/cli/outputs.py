@@ -10,8 +10,8 @@ from faircut.cli.inputs import read_question
 from faircut.cli.reports import warn
 from faircut.control import Control
 from faircut.errors import InputError
-from faircut.geo.export import export_closures, export_regions
-from faircut.geo.writing import check_writable
+from faircut.exporting.formats import check_writable
+from faircut.exporting.results import export_closures, export_regions
 from faircut.model import Lottery, Plan
 from faircut.project.file import save_project
 from faircut.project.state import Project

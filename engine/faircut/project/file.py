@@ -15,9 +15,9 @@ from typing import Any
 
 import pyogrio.errors
 
-from faircut.atomic import replacing
 from faircut.errors import InputError
-from faircut.geo.project_marker import STATE_TABLE
+from faircut.exporting.atomic import replacing
+from faircut.exporting.project_marker import STATE_TABLE
 from faircut.model import Settings
 from faircut.project.layers import read_atlas, table_names, to_json_text, write_atlas
 from faircut.project.records import goal_from, goal_record, results_record, with_results

@@ -14,10 +14,10 @@ import pyproj
 import shapely
 
 from faircut.arrays import only_where
-from faircut.geo.atlas import Atlas, Finding, LinkLayer
-from faircut.geo.sheet import distinct_names
-from faircut.geo.writing import write_layer
+from faircut.atlas.atlas import Atlas, Finding, LinkLayer
+from faircut.exporting.formats import write_layer
 from faircut.model import Network
+from faircut.reading.rows import distinct_names
 
 Json = dict[str, Any]
 

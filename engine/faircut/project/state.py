@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 from faircut.analysis.answer import Answer
 from faircut.analysis.curve import CurvePoint
 from faircut.analysis.sweep import Sweep
-from faircut.geo.atlas import Atlas
-from faircut.geo.loading import carried_links
+from faircut.atlas.atlas import Atlas
+from faircut.linking.loading import carried_links
 from faircut.model import Goal, Locks, Network, Settings
 
 

@@ -1,0 +1,1 @@
+"""Layers to a network. Knows geometry, not formats."""

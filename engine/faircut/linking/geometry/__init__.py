@@ -1,0 +1,1 @@
+"""Links from lines and from shared borders."""
