@@ -19,9 +19,9 @@ from benchmarks.measuring import STARTED, Send
 from faircut import Control, Goal, Network
 from faircut.model.problem import compile_goal
 from faircut.solvers.compiling import warm_up
-from faircut.solvers.instance import reduce_problem
-from faircut.solvers.lp import to_pulp
-from faircut.solvers.milp import textbook_program
+from faircut.solvers.flow.milp import textbook_program
+from faircut.solvers.shared.instance import reduce_problem
+from faircut.solvers.shared.lp import to_pulp
 
 _GAP = 1e-6
 

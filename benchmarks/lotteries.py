@@ -15,13 +15,13 @@ from faircut import Control
 from faircut.arrays import Floats, Mask
 from faircut.model.plan import status_of
 from faircut.model.problem import compile_lottery_goal
-from faircut.solvers import lp
 from faircut.solvers.compiling import warm_up
-from faircut.solvers.instance import Instance, reduce_problem
-from faircut.solvers.lottery import solve_lottery
-from faircut.solvers.milp import solve_milp
-from faircut.solvers.outcome import Run
-from faircut.solvers.pricing import Priced, with_values
+from faircut.solvers.flow.milp import solve_milp
+from faircut.solvers.lottery.least_budget import solve_lottery
+from faircut.solvers.lottery.pricing import Priced, with_values
+from faircut.solvers.shared import lp
+from faircut.solvers.shared.instance import Instance, reduce_problem
+from faircut.solvers.shared.outcome import Run
 
 
 class MilpPricer:

@@ -41,7 +41,7 @@ def main() -> int:
             [python, "-c", "from importlib.metadata import version; print('PuLP', version('pulp'))"], check=True
         )
         return subprocess.run(
-            [python, "-m", "pytest", "-q", "tests/solvers", "tests/trees"], cwd=ROOT, env=variables
+            [python, "-m", "pytest", "-q", "tests/model", "tests/solvers"], cwd=ROOT, env=variables
         ).returncode
 
 

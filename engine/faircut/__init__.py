@@ -18,7 +18,7 @@ _MODULES = {
     "model.goal": "groups_by",
     "model.graphs": "from_networkx to_networkx",
     "solvers.api": "lottery solve",
-    "trees.auxcut": "AuxCutResult aux_cut",
+    "solvers.aux_cut": "AuxCutResult aux_cut",
     "atlas.atlas": "Atlas Finding",
     "reading.sources": "JoinSource LinkSource RegionSource",
     "linking.loading": "load_map",

@@ -5,7 +5,8 @@ import pytest
 
 import faircut
 from faircut import Goal, Group, Infeasible
-from faircut.solvers import auto, lp, search
+from faircut.solvers.flow import auto, search
+from faircut.solvers.shared import lp
 from tests.support import oracles
 from tests.support.graphs import grid_question, network_of, random_question
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from faircut import Goal, Group
 from faircut.model.problem import compile_goal
-from faircut.solvers.instance import reduce_problem
-from faircut.solvers.lane import new_meter
-from faircut.trees.racke import cut_trees
+from faircut.solvers.shared.instance import reduce_problem
+from faircut.solvers.shared.meter import new_meter
+from faircut.solvers.trees.racke import cut_trees
 from tests.support.graphs import network_of
 
 

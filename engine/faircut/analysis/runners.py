@@ -11,8 +11,8 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from faircut.analysis.scenarios import Scenario, ScenarioResult, SweepJob, solve_scenario
 from faircut.control import Control
 from faircut.errors import FairCutError, InputError
-from faircut.solvers.child import HelperFailed, stream_from_child
 from faircut.solvers.compiling import warm_up
+from faircut.solvers.shared.child import HelperFailed, stream_from_child
 
 Receiver = Callable[[ScenarioResult], None]
 

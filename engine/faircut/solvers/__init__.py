@@ -1,0 +1,1 @@
+"""The methods. `api` is the one entry to them."""

@@ -22,20 +22,20 @@ from faircut.model.plan import status_of
 from faircut.model.problem import Problem, compile_goal, compile_lottery_goal
 from faircut.model.settings import DEFAULT_EPSILON, DEFAULT_TIME_LIMIT
 from faircut.solvers.compiling import warm_up
-from faircut.solvers.instance import Instance, reduce_problem
-from faircut.solvers.outcome import CHANCE_TOLERANCE, Mixture, Outcome, Run
+from faircut.solvers.shared.instance import Instance, reduce_problem
+from faircut.solvers.shared.outcome import CHANCE_TOLERANCE, Mixture, Outcome, Run
 from faircut.text import listed
 
 # Imported on demand: numba, HiGHS and PuLP are slow to load, and no method needs them all.
 SOLVE_METHODS = {
-    "auto": "faircut.solvers.auto:solve_auto",
-    "milp": "faircut.solvers.milp:solve_milp",
-    "tree-dp": "faircut.trees.methods:solve_tree_dp",
-    "tree-lp": "faircut.trees.methods:solve_tree_lp",
+    "auto": "faircut.solvers.flow.auto:solve_auto",
+    "milp": "faircut.solvers.flow.milp:solve_milp",
+    "tree-dp": "faircut.solvers.trees.methods:solve_tree_dp",
+    "tree-lp": "faircut.solvers.trees.methods:solve_tree_lp",
 }
 LOTTERY_METHODS = {
-    "auto": "faircut.solvers.lottery:solve_lottery",
-    "tree": "faircut.trees.round_or_cut:solve_tree_lottery",
+    "auto": "faircut.solvers.lottery.least_budget:solve_lottery",
+    "tree": "faircut.solvers.trees.round_or_cut:solve_tree_lottery",
 }
 _REPORT_SECONDS = 0.1
 

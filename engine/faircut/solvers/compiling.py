@@ -8,8 +8,8 @@ from collections.abc import Callable
 from importlib.metadata import version
 
 from faircut.control import Control, Progress
-from faircut.solvers.child import stream_from_child
 from faircut.solvers.kernels.jit import cache_folder
+from faircut.solvers.shared.child import stream_from_child
 
 _loaded: set[str] = set()
 _loading = threading.Lock()
@@ -45,7 +45,7 @@ def _progress(fraction: float) -> Progress:
 
 
 def _exercise_trees(send: Callable[[float], None]) -> None:
-    from faircut.trees.methods import rehearse
+    from faircut.solvers.trees.methods import rehearse
 
     rehearse()
     send(1.0)
@@ -55,10 +55,10 @@ def _exercise_flows(send: Callable[[float], None]) -> None:
     """Call every kernel once, with the types that the solvers use."""
     import numpy as np
 
+    from faircut.solvers.flow.search import terminals
     from faircut.solvers.kernels import bound, branching, fixing, flow, neighbourhood
     from faircut.solvers.kernels.graph import Graph, arcs_of, contract, measure
-    from faircut.solvers.lane import new_meter
-    from faircut.solvers.search import terminals
+    from faircut.solvers.shared.meter import new_meter
 
     small, meter, one = np.int32, new_meter(), np.ones(1)
     first, head, twin, _ = arcs_of(3, np.array([0, 2], small), np.array([2, 1], small))

@@ -17,7 +17,7 @@ import numpy as np
 
 from faircut.arrays import Floats, Ints, Mask
 from faircut.control import Control
-from faircut.solvers.child import stream_from_child
+from faircut.solvers.shared.child import stream_from_child
 
 if TYPE_CHECKING:
     import pulp

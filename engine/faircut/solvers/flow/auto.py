@@ -13,11 +13,12 @@ import numpy as np
 
 from faircut.arrays import Mask
 from faircut.model.plan import OPTIMALITY_GAP, relative_gap
-from faircut.solvers.instance import Instance
+from faircut.solvers.flow.lane import Lane
+from faircut.solvers.flow.scaling import Scaled
 from faircut.solvers.kernels.graph import HALT, measure
-from faircut.solvers.lane import Lane, halting, new_meter
-from faircut.solvers.outcome import Outcome, Run
-from faircut.solvers.scaling import Scaled
+from faircut.solvers.shared.instance import Instance
+from faircut.solvers.shared.meter import halting, new_meter
+from faircut.solvers.shared.outcome import Outcome, Run
 
 # A unit of work is about one arc scanned; a core does some 200 million a second.
 _SOLO_WORK, _SOLO_WORK_AN_ARC = 2e6, 250
@@ -99,7 +100,7 @@ class _Portfolio:
 
     def _milp_round(self, other_core: Executor, work: float) -> None:
         """Give HiGHS a turn: its cutting planes suit goals that are more knapsack or set cover than cut."""
-        from faircut.solvers.milp import solve_milp
+        from faircut.solvers.flow.milp import solve_milp
 
         prover = self.prover
         for branch in self.improver.search.take(np.inf):

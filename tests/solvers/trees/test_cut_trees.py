@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from faircut.trees.racke import mixture
+from faircut.solvers.trees.racke import mixture
 from tests.support.trees import all_concessions, instance_and_trees
 
 

@@ -14,15 +14,15 @@ from faircut.arrays import Floats, Ints
 from faircut.control import Progress
 from faircut.errors import Cancelled
 from faircut.model import Guarantee
-from faircut.solvers.instance import Instance
-from faircut.solvers.lane import halting, new_meter
-from faircut.solvers.master import CutPool, Master, finish_lottery
-from faircut.solvers.outcome import Mixture, Run
-from faircut.solvers.pricing import value_slack
+from faircut.solvers.lottery.master import CutPool, Master, finish_lottery
+from faircut.solvers.lottery.pricing import value_slack
+from faircut.solvers.shared.instance import Instance
+from faircut.solvers.shared.meter import halting, new_meter
+from faircut.solvers.shared.outcome import Mixture, Run
+from faircut.solvers.trees.auxcut import aux_cut_on_tree
+from faircut.solvers.trees.methods import NO_GUARANTEE
+from faircut.solvers.trees.racke import CutTree, cut_trees, mixture
 from faircut.text import counted
-from faircut.trees.auxcut import aux_cut_on_tree
-from faircut.trees.methods import NO_GUARANTEE
-from faircut.trees.racke import CutTree, cut_trees, mixture
 
 
 def solve_tree_lottery(instance: Instance, run: Run) -> Mixture:

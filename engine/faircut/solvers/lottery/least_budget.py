@@ -12,11 +12,11 @@ import numpy as np
 from faircut.arrays import Floats
 from faircut.control import Progress
 from faircut.model.plan import OPTIMALITY_GAP, relative_gap
-from faircut.solvers.instance import Instance
-from faircut.solvers.lane import halting, new_meter
-from faircut.solvers.master import CutPool, Master, Odds, finish_lottery
-from faircut.solvers.outcome import CHANCE_TOLERANCE, Mixture, Run
-from faircut.solvers.pricing import FlowPricer, Pricer
+from faircut.solvers.lottery.master import CutPool, Master, Odds, finish_lottery
+from faircut.solvers.lottery.pricing import FlowPricer, Pricer
+from faircut.solvers.shared.instance import Instance
+from faircut.solvers.shared.meter import halting, new_meter
+from faircut.solvers.shared.outcome import CHANCE_TOLERANCE, Mixture, Run
 
 _LEAST_WORK, _WORK_A_LINK = 3e6, 1000
 # The duals swing wildly, so price with a blend of them and their running mean.

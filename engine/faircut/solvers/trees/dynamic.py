@@ -18,8 +18,8 @@ import numpy as np
 from faircut.arrays import Floats, Ints, Mask
 from faircut.control import Control
 from faircut.solvers.kernels.tables import pair_up, relax, undominated
-from faircut.solvers.lp import GrowingProgram
-from faircut.trees.racke import CutTree
+from faircut.solvers.shared.lp import GrowingProgram
+from faircut.solvers.trees.racke import CutTree
 
 _MOST_STATES, _MOST_CELLS = 10_000, 50_000
 _MOST_CANDIDATE_CELLS, _MOST_STORED_STATES = 6_000_000, 30_000_000

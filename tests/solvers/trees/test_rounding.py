@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from faircut import Control
-from faircut.trees.rounding import round_limit, round_once, round_until_covered, tree_lp
+from faircut.solvers.trees.rounding import round_limit, round_once, round_until_covered, tree_lp
 from tests.support.trees import connected_sets, instance_and_trees
 
 

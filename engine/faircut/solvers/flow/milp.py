@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from faircut.arrays import Mask
-from faircut.solvers.instance import Instance
-from faircut.solvers.lp import Program, Solution, solve_program
-from faircut.solvers.outcome import Outcome, Run
-from faircut.solvers.scaling import cost_unit
+from faircut.solvers.flow.scaling import cost_unit
+from faircut.solvers.shared.instance import Instance
+from faircut.solvers.shared.lp import Program, Solution, solve_program
+from faircut.solvers.shared.outcome import Outcome, Run
 
 
 def textbook_program(instance: Instance, ceiling: float) -> tuple[Program, float]:

@@ -17,13 +17,13 @@ from faircut.arrays import Ints, Mask
 from faircut.control import Control, Progress
 from faircut.errors import Cancelled, MethodError
 from faircut.model import Guarantee
-from faircut.solvers.instance import Instance
-from faircut.solvers.lane import halting, new_meter
-from faircut.solvers.outcome import Outcome, Run
+from faircut.solvers.shared.instance import Instance
+from faircut.solvers.shared.meter import halting, new_meter
+from faircut.solvers.shared.outcome import Outcome, Run
+from faircut.solvers.trees.dynamic import TableTooLarge, TreeProblem, most_states, solve_tree
+from faircut.solvers.trees.racke import TREE_COUNT, CutTree, cut_trees, mixture
+from faircut.solvers.trees.rounding import round_limit, round_until_covered, tree_lp
 from faircut.text import counted, percent
-from faircut.trees.dynamic import TableTooLarge, TreeProblem, most_states, solve_tree
-from faircut.trees.racke import TREE_COUNT, CutTree, cut_trees, mixture
-from faircut.trees.rounding import round_limit, round_until_covered, tree_lp
 
 NO_GUARANTEE = Guarantee(None, None, 0, "No guarantee: the run ended before the method had a result.")
 # The dynamic program is refused if this many trees overflow before any is solved.

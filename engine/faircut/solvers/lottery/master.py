@@ -10,9 +10,9 @@ import numpy as np
 
 from faircut.arrays import Floats, Mask
 from faircut.control import Control
-from faircut.solvers.instance import Instance
-from faircut.solvers.lp import GrowingProgram
-from faircut.solvers.outcome import CHANCE_TOLERANCE, Mixture
+from faircut.solvers.shared.instance import Instance
+from faircut.solvers.shared.lp import GrowingProgram
+from faircut.solvers.shared.outcome import CHANCE_TOLERANCE, Mixture
 
 _ROWS_AT_ONCE = 12
 _FINISHING_SECONDS = 0.3

@@ -2,44 +2,13 @@
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-
-import numpy as np
+from collections.abc import Callable
 
 from faircut.arrays import Ints, Mask
-from faircut.control import Control
+from faircut.solvers.flow.recombine import Recombiner
+from faircut.solvers.flow.scaling import Scaled
+from faircut.solvers.flow.search import Search
 from faircut.solvers.kernels.graph import HALT, WORK
-from faircut.solvers.recombine import Recombiner
-from faircut.solvers.scaling import Scaled
-from faircut.solvers.search import Search
-
-_POLL_SECONDS = 0.02
-
-
-def new_meter() -> Ints:
-    return np.zeros(2, np.int64)
-
-
-@contextmanager
-def halting(meters: Sequence[Ints], control: Control) -> Iterator[None]:
-    """Raise the meters' halt flags once `control` is over, since compiled code cannot ask."""
-    finished = threading.Event()
-
-    def watch() -> None:
-        while not control.over and not finished.wait(min(_POLL_SECONDS, control.remaining)):
-            pass
-        for meter in meters:
-            meter[HALT] = 1
-
-    watcher = threading.Thread(target=watch)
-    watcher.start()
-    try:
-        yield
-    finally:
-        finished.set()
-        watcher.join()
 
 
 class Lane:

@@ -10,9 +10,9 @@ from scipy import sparse
 from faircut.arrays import Floats, Mask
 from faircut.control import Control
 from faircut.errors import Cancelled
-from faircut.solvers.instance import Instance
-from faircut.solvers.lp import Program, solve_program
-from faircut.trees.racke import CutTree
+from faircut.solvers.shared.instance import Instance
+from faircut.solvers.shared.lp import Program, solve_program
+from faircut.solvers.trees.racke import CutTree
 
 # The paper's beta, and the c of its Markov inequality.
 _BETA, MARKOV = 2, 4

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from faircut import Control
-from faircut.solvers.lane import new_meter
-from faircut.trees.auxcut import aux_cut_on_tree, rescaled_costs
-from faircut.trees.dynamic import solve_tree
-from faircut.trees.methods import group_problem
+from faircut.solvers.shared.meter import new_meter
+from faircut.solvers.trees.auxcut import aux_cut_on_tree, rescaled_costs
+from faircut.solvers.trees.dynamic import solve_tree
+from faircut.solvers.trees.methods import group_problem
 from tests.support.trees import connected_sets, instance_and_trees
 
 

@@ -18,9 +18,9 @@ from scipy.sparse import csgraph
 from scipy.special import softmax
 
 from faircut.arrays import Floats, Ints, Mask
-from faircut.solvers.instance import Instance
 from faircut.solvers.kernels.embedding import nearest_centres, route, subtree_cuts
 from faircut.solvers.kernels.graph import HALT, arcs_of
+from faircut.solvers.shared.instance import Instance
 
 TREE_COUNT = 32
 # How sharply the links' lengths follow their loads: the most loaded is this many e-folds longer than an idle one.

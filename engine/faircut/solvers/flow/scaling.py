@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from faircut.arrays import Floats, Ints, Mask
-from faircut.solvers.instance import Instance
 from faircut.solvers.kernels.graph import LARGEST_COST, Graph, arcs_of
+from faircut.solvers.shared.instance import Instance
 
 # Where costs share no unit, a search ignores savings below this share, well inside the gap that counts as optimal.
 _NEGLIGIBLE = 1e-7

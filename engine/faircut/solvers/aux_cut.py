@@ -1,4 +1,4 @@
-"""AuxCut (Section 4.1): within a budget, protect a least weight, and as much value as possible."""
+"""AuxCut (Section 4.1 of the paper): within a budget, protect a least weight, and as much value as possible."""
 
 from __future__ import annotations
 
@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from faircut.arrays import Floats, Ints, Mask
+from faircut.arrays import Floats, Mask
 from faircut.control import Control, Progress
-from faircut.errors import Infeasible, InputError, MethodError
+from faircut.errors import Infeasible, InputError
 from faircut.model import Goal, Guarantee, Network, Plan
 from faircut.model.evaluator import contain
 from faircut.model.feasibility import check_feasible
@@ -18,46 +18,11 @@ from faircut.model.problem import compile_lottery_goal
 from faircut.model.settings import DEFAULT_EPSILON
 from faircut.solvers.api import check_settings
 from faircut.solvers.compiling import warm_up
-from faircut.solvers.instance import Instance, reduce_problem
-from faircut.solvers.lane import halting, new_meter
+from faircut.solvers.shared.instance import Instance, reduce_problem
+from faircut.solvers.shared.meter import halting, new_meter
+from faircut.solvers.trees.auxcut import aux_cut_on_tree
+from faircut.solvers.trees.racke import cut_trees, mixture
 from faircut.text import amount
-from faircut.trees.dynamic import TableTooLarge, TreeProblem, most_states, solve_tree
-from faircut.trees.racke import CutTree, cut_trees, mixture
-
-
-def rescaled_costs(costs: Floats, budget: float, epsilon: float) -> tuple[Floats, float]:
-    """Return whole costs and their budget, ceil(m / epsilon). A cut within it costs at most 1 + epsilon budgets."""
-    whole_budget = math.ceil(max(len(costs) - 1, 1) / epsilon)
-    return np.minimum(np.floor(costs * (whole_budget / budget)), whole_budget + 1), whole_budget
-
-
-def aux_cut_on_tree(
-    instance: Instance,
-    tree: CutTree,
-    values: Floats,
-    budget: float,
-    epsilon: float,
-    control: Control,
-    meter: Ints,
-    most_conceded: float | None = None,
-) -> Mask | None:
-    """Corollary 4.2: concede no more value than any cut within `budget` does, for 1 + epsilon times that cost.
-
-    None if no cut within the budget is feasible, or concedes `most_conceded` or less.
-    """
-    costs, whole_budget = rescaled_costs(tree.costs, budget, epsilon)
-    keep = np.column_stack([values, np.zeros(instance.size), instance.mass.toarray().T])
-    cut = np.zeros_like(keep)
-    cut[:, 1] = costs
-    ceiling = values.sum() * (1 + 1e-9) if most_conceded is None else most_conceded
-    limits = np.concatenate([[ceiling, whole_budget], instance.slack])
-    try:
-        return solve_tree(TreeProblem(tree, keep, cut, limits, instance.forced), control, meter)
-    except TableTooLarge:
-        raise MethodError(
-            f"The tree method cannot take this map: a table of AuxCut passes {most_states(len(limits)):,} states. "
-            "Use auto, or a larger epsilon."
-        ) from None
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from faircut.arrays import Floats, Ints, Mask
+from faircut.solvers.flow.scaling import Scale
 from faircut.solvers.kernels.bound import blend, climb
 from faircut.solvers.kernels.branching import choose_node
 from faircut.solvers.kernels.fixing import close_in, inseparable
 from faircut.solvers.kernels.graph import CONCEDED, DEFENDED, HALT, WORK, Graph, contract
-from faircut.solvers.scaling import Scale
 
 # Flows per bound, and the share of the gap below which another flow is not worth its time.
 _ROOT_EFFORT, _BRANCH_EFFORT = (60, 0.004), (12, 0.02)

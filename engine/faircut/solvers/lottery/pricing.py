@@ -14,11 +14,11 @@ from typing import Protocol
 import numpy as np
 
 from faircut.arrays import Floats, Ints, Mask
-from faircut.solvers.instance import Instance
+from faircut.solvers.flow.lane import Lane
+from faircut.solvers.flow.scaling import Scaled
 from faircut.solvers.kernels.graph import measure
-from faircut.solvers.lane import Lane
-from faircut.solvers.outcome import CHANCE_TOLERANCE
-from faircut.solvers.scaling import Scaled
+from faircut.solvers.shared.instance import Instance
+from faircut.solvers.shared.outcome import CHANCE_TOLERANCE
 
 
 @dataclass(frozen=True)

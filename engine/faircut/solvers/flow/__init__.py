@@ -1,0 +1,1 @@
+"""The exact methods: branch and bound on flows, and the MILP."""

@@ -1,0 +1,1 @@
+"""Lotteries by column generation."""
