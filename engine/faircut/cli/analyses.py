@@ -14,7 +14,8 @@ from faircut.analysis.review import faults_of, review
 from faircut.analysis.scenarios import scenarios
 from faircut.analysis.sweep import sweep as run_sweep
 from faircut.analysis.whatif import exposure_route, replacement_cost
-from faircut.cli.inputs import files_of, link_numbers
+from faircut.cli.inputs import link_numbers
+from faircut.cli.map_inputs import files_of
 from faircut.cli.outputs import Report, prepared, write_results
 from faircut.cli.reports import plan_tables, table
 from faircut.control import Control

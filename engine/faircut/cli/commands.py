@@ -10,7 +10,7 @@ from typing import Any
 
 from faircut.analysis import sentences
 from faircut.analysis.answer import answer, with_comparison
-from faircut.cli.inputs import read_map
+from faircut.cli.map_inputs import read_map
 from faircut.cli.outputs import Report, prepared, write_results
 from faircut.cli.reports import lottery_table, plan_tables, table, warn
 from faircut.control import Control
