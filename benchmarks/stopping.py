@@ -13,8 +13,8 @@ from benchmarks import generated
 from benchmarks.cases import cases
 from benchmarks.measuring import heading, line
 from faircut import Control, Goal, MethodError, Network
-from faircut.solvers.api import LOTTERY_METHODS, SOLVE_METHODS
 from faircut.solvers.compiling import warm_up
+from faircut.solvers.methods import LOTTERY_METHODS, SOLVE_METHODS
 
 _MOMENTS = (0.5, 2.0, 6.0)
 

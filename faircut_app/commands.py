@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, QSize, Qt
+from PySide6.QtCore import QObject, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu, QSizePolicy, QToolBar, QToolButton
+from PySide6.QtWidgets import QMenu, QMenuBar, QSizePolicy, QToolBar, QToolButton
 
 from faircut.analysis.sweep import Sweep
 from faircut.samples import sample_titles
+from faircut_app.flows.exporting import Exporting
+from faircut_app.flows.importing import Importing
+from faircut_app.flows.projects import Projects
+from faircut_app.flows.solving import Solving
 from faircut_app.map import look
+from faircut_app.map.canvas import MapCanvas
 from faircut_app.map.scene import scene_for
-from faircut_app.map.tools import Tool
+from faircut_app.map.tools import MapTools, Tool
 from faircut_app.theme import icon
 from faircut_app.widgets.basics import caption, holder, label, row
-
-if TYPE_CHECKING:
-    from faircut_app.window import MainWindow
+from faircut_app.workspace import Workspace
 
 Key = QKeySequence.StandardKey
 
@@ -27,18 +30,38 @@ _ZOOM_STEP = 1.5
 _PARTS = {look.LABELS: "&Names", look.GROUP_BORDERS: "&Borders between groups", look.LEGEND: "&Legend"}
 
 
+@dataclass(frozen=True)
+class Controls:
+    """The parts of the window that actions drive. `more_layers` is the side panel's menu, which they fill."""
+
+    canvas: MapCanvas
+    tools: MapTools
+    projects: Projects
+    importing: Importing
+    solving: Solving
+    exporting: Exporting
+    selection: QMenu
+    more_layers: QMenu
+
+
 class Commands(QObject):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
-        self.window, self.document = window, window.document
+    """What only the window itself can do is asked for by a signal."""
+
+    tables_toggled = Signal(bool)
+    theme_chosen = Signal(str)
+    about_asked = Signal()
+
+    def __init__(self, space: Workspace, controls: Controls, menu_bar: QMenuBar) -> None:
+        super().__init__(space.window)
+        self.space, self.document, self.controls = space, space.document, controls
         self._icons: dict[QAction, str] = {}
         self._needing_a_map: list[QAction] = []
         self._file_actions()
         self._edit_actions()
         self._view_actions()
-        self._menus()
+        self._menus(menu_bar)
         self.toolbar = self._toolbar()
-        for signal in (self.document.changed, self.document.view_changed, window.jobs.changed, window.tools.changed):
+        for signal in (self.document.changed, self.document.view_changed, space.jobs.changed, controls.tools.changed):
             signal.connect(self.refresh)
 
     def _action(
@@ -56,8 +79,8 @@ class Commands(QObject):
         return action
 
     def _file_actions(self) -> None:
-        window, action = self.window, self._action
-        projects, importing = window.projects, window.importing
+        controls, action = self.controls, self._action
+        projects, importing = controls.projects, controls.importing
         self.open_project = action("&Open a project…", projects.choose_and_open, Key.Open, "open", always=True)
         self.save = action("&Save", projects.save, Key.Save, "save")
         self.save_as = action("Save &as…", projects.save_as, "Ctrl+Shift+S")
@@ -66,25 +89,25 @@ class Commands(QObject):
         self.join_table = action("&Join a table to the regions…", partial(importing.choose, "join"))
         self.borders = action("Link shared &borders, at 1 each", partial(importing.add_borders, "one"))
         self.borders_km = action("Link shared borders, by length in &km", partial(importing.add_borders, "km"))
-        self.export_closures = action("Closed &links…", lambda: window.exporting.closures(), "Ctrl+E", "export")
-        self.export_regions = action("&Regions and their status…", lambda: window.exporting.regions())
-        self.export_picture = action("&Map picture…", lambda: window.exporting.picture())
-        self.export_briefing = action("PDF &briefing…", lambda: window.exporting.briefing(), "Ctrl+P")
-        self.quit = action("&Quit", window.close, "Ctrl+Q", always=True)
+        self.export_closures = action("Closed &links…", lambda: controls.exporting.closures(), "Ctrl+E", "export")
+        self.export_regions = action("&Regions and their status…", lambda: controls.exporting.regions())
+        self.export_picture = action("&Map picture…", lambda: controls.exporting.picture())
+        self.export_briefing = action("PDF &briefing…", lambda: controls.exporting.briefing(), "Ctrl+P")
+        self.quit = action("&Quit", self.space.window.close, "Ctrl+Q", always=True)
 
     def _edit_actions(self) -> None:
-        window, history = self.window, self.document.history
+        controls, history = self.controls, self.document.history
         self.undo, self.redo = history.createUndoAction(self, "&Undo"), history.createRedoAction(self, "&Redo")
         self.undo.setShortcut(Key.Undo)
         self.redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
         self._icons |= {self.undo: "undo", self.redo: "redo"}
-        self.solve = self._action("&Solve fair containment", window.solving.solve, "Ctrl+Return")
+        self.solve = self._action("&Solve fair containment", controls.solving.solve, "Ctrl+Return")
         self.escape = self._action("Select &nothing", self._escape, "Esc")
         self.tools: dict[Tool, QAction] = {}
         group = QActionGroup(self)
         for tool in Tool:
             picture, title, key, _ = tool.value
-            self.tools[tool] = group.addAction(self._action(title, partial(window.tools.use, tool), key, picture))
+            self.tools[tool] = group.addAction(self._action(title, partial(controls.tools.use, tool), key, picture))
             self.tools[tool].setCheckable(True)
         self._brush_sizes = [
             self._action("Smaller brush", partial(self._resize_brush, 1 / _ZOOM_STEP), "["),
@@ -92,24 +115,26 @@ class Commands(QObject):
         ]
 
     def _view_actions(self) -> None:
-        window, canvas = self.window, self.window.canvas
+        controls, canvas = self.controls, self.controls.canvas
         self.zoom_in = self._action("Zoom &in", partial(canvas.zoom, _ZOOM_STEP), Key.ZoomIn, "zoom-in")
         self.zoom_out = self._action("Zoom &out", partial(canvas.zoom, 1 / _ZOOM_STEP), Key.ZoomOut, "zoom-out")
         self.fit = self._action("Zoom to &fit", canvas.fit, "Ctrl+0", "fit")
-        self.tables = self._action("&Tables", lambda: window.show_drawer(self.tables.isChecked()), "Ctrl+T", "table")
+        self.tables = self._action(
+            "&Tables", lambda: self.tables_toggled.emit(self.tables.isChecked()), "Ctrl+T", "table"
+        )
         self.tables.setCheckable(True)
         self._parts = {part: self._action(title, partial(self._toggle_part, part)) for part, title in _PARTS.items()}
         themes = QActionGroup(self)
         self.themes = {
-            name: themes.addAction(self._action(title, partial(window.set_theme, name), always=True))
+            name: themes.addAction(self._action(title, partial(self.theme_chosen.emit, name), always=True))
             for name, title in {"system": "As the &system", "light": "&Light", "dark": "&Dark"}.items()
         }
         for action in (*self._parts.values(), *self.themes.values()):
             action.setCheckable(True)
-        self.themes.get(window.store.get("theme"), self.themes["system"]).setChecked(True)
+        self.themes.get(self.space.store.get("theme"), self.themes["system"]).setChecked(True)
 
     def _menu(self, title: str, *items: QAction | QMenu | None) -> QMenu:
-        menu = QMenu(title, self.window)
+        menu = QMenu(title, self.space.window)
         for item in items:
             if item is None:
                 menu.addSeparator()
@@ -119,19 +144,21 @@ class Commands(QObject):
                 menu.addAction(item)
         return menu
 
-    def _menus(self) -> None:
-        window, menu = self.window, self._menu
+    def _menus(self, menu_bar: QMenuBar) -> None:
+        controls, menu = self.controls, self._menu
         self.samples, self.recent = menu("Open a sa&mple"), menu("Open r&ecent")
         for name, title in sample_titles().items():
-            self.samples.addAction(caption(title), partial(window.projects.open_sample, name))
+            self.samples.addAction(caption(title), partial(controls.projects.open_sample, name))
         self.recent.aboutToShow.connect(self._list_recent)
         self.export = menu(
             "E&xport", self.export_closures, self.export_regions, None, self.export_picture, self.export_briefing
         )
         layers = (self.borders, self.borders_km, self.join_table)
-        self.more_layers = menu("More", *layers, None, self.samples)
+        controls.more_layers.addActions(layers)
+        controls.more_layers.addSeparator()
+        controls.more_layers.addMenu(self.samples)
         opening = (self.open_project, self.recent, self.samples, None, self.open_regions, self.add_links, *layers)
-        about = self._action("&About FairCut", window.show_about, always=True)
+        about = self._action("&About FairCut", self.about_asked.emit, always=True)
         for top in (
             menu("&File", *opening, None, self.save, self.save_as, self.export, None, self.quit),
             menu(
@@ -145,7 +172,7 @@ class Commands(QObject):
                 self.escape,
                 self.solve,
             ),
-            window.selection,
+            controls.selection,
             menu(
                 "&View",
                 self.zoom_in,
@@ -158,7 +185,7 @@ class Commands(QObject):
             ),
             menu("&Help", about),
         ):
-            window.menuBar().addMenu(top)
+            menu_bar.addMenu(top)
 
     def _toolbar(self) -> QToolBar:
         bar, self._hint = QToolBar(), label(role="muted")
@@ -186,16 +213,16 @@ class Commands(QObject):
         return bar
 
     def refresh(self) -> None:
-        document, window = self.document, self.window
+        document, controls = self.document, self.controls
         for action in self._needing_a_map:
             action.setEnabled(document.loaded)
-        self.tools[window.tools.tool].setChecked(True)
-        self._hint.setText(window.tools.hint if document.loaded else "")
+        self.tools[controls.tools.tool].setChecked(True)
+        self._hint.setText(controls.tools.hint if document.loaded else "")
         for part, action in self._parts.items():
             action.setChecked(part not in document.hidden)
         if not document.loaded:
             return
-        atlas, shown, free = document.project.atlas, window.exporting.subject, not window.jobs.busy
+        atlas, shown, free = document.project.atlas, controls.exporting.subject, not self.space.jobs.busy
         self.solve.setEnabled(free)
         borderless = all(layer.kind != "borders" for layer in atlas.layers)
         for action in (self.borders, self.borders_km):
@@ -211,8 +238,8 @@ class Commands(QObject):
 
     def _list_recent(self) -> None:
         self.recent.clear()
-        for path in self.window.store.recent:
-            self.recent.addAction(caption(f"{path.name} in {path.parent}"), partial(self.window.projects.open, path))
+        for path in self.space.store.recent:
+            self.recent.addAction(caption(f"{path.name} in {path.parent}"), partial(self.controls.projects.open, path))
         if self.recent.isEmpty():
             self.recent.addAction("No projects yet").setEnabled(False)
 
@@ -220,10 +247,10 @@ class Commands(QObject):
         self.document.set_visible(part, part in self.document.hidden)
 
     def _resize_brush(self, factor: float) -> None:
-        canvas = self.window.canvas
+        canvas = self.controls.canvas
         canvas.brush_radius = min(max(round(canvas.brush_radius * factor), 3), 120)
         canvas.update()
 
     def _escape(self) -> None:
         self.document.select()
-        self.window.tools.use(Tool.SELECT)
+        self.controls.tools.use(Tool.SELECT)

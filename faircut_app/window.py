@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
+from PySide6.QtWidgets import QMainWindow, QMenu, QSplitter, QStackedWidget, QWidget
 
 import faircut
 from faircut.samples import FIRST_SAMPLE
-from faircut_app.commands import Commands
+from faircut_app.commands import Commands, Controls
 from faircut_app.dialogs import asking
 from faircut_app.document import Document
 from faircut_app.flows.exporting import Exporting
@@ -54,9 +54,9 @@ class MainWindow(QMainWindow):
         self.tools, self.solving, self.projects = MapTools(self.presenter), Solving(space), Projects(space)
         self.importing, self.recovery = Importing(space, self.projects), Recovery(space, self.projects)
         self.selection = SelectionMenu(space, self.presenter, self.solving)
-        self.commands = Commands(self)
+        more_layers = QMenu("More", self)
         setup = side_panel.SetupPage(
-            MapStep(space, self.importing, self.commands.more_layers, self.show_data_check),
+            MapStep(space, self.importing, more_layers, self.show_data_check),
             OutbreakStep(space, self.tools),
             GroupsStep(space, self.tools),
             GoalStep(space, self.selection.ask_chance),
@@ -64,6 +64,9 @@ class MainWindow(QMainWindow):
         self.panel = side_panel.SidePanel(space, self.tools, self.solving, setup)
         self.drawer = Drawer(space, self.presenter, self.selection)
         self.exporting = Exporting(space, self.canvas, self.panel.result.shown)
+        flows = self.projects, self.importing, self.solving, self.exporting
+        controls = Controls(self.canvas, self.tools, *flows, self.selection, more_layers)
+        self.commands = Commands(space, controls, self.menuBar())
         self._leaving = False
         self._lay_out()
         self._connect()
@@ -108,6 +111,9 @@ class MainWindow(QMainWindow):
     def _connect(self) -> None:
         self.jobs.failed.connect(lambda error: self.banner.problem(str(error)))
         self.jobs.changed.connect(self._set_stage)
+        self.commands.tables_toggled.connect(self.show_drawer)
+        self.commands.theme_chosen.connect(self.set_theme)
+        self.commands.about_asked.connect(self.show_about)
         self.document.replaced.connect(self.jobs.abandon)
         self.document.changed.connect(self._retitle)
         self.document.saved.connect(self._retitle)

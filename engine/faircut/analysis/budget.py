@@ -23,7 +23,8 @@ from faircut.model.feasibility import check_feasible
 from faircut.model.plan import status_of
 from faircut.model.problem import Problem, compile_goal
 from faircut.model.settings import DEFAULT_TIME_LIMIT
-from faircut.solvers.api import SOLVE_METHODS, prepare_run, solve_problem
+from faircut.solvers.api import prepare_run, solve_problem
+from faircut.solvers.methods import SOLVE_METHODS
 from faircut.text import amount, json_number, percent
 
 # Where people come in fractions, shares this close count as equal.

@@ -19,7 +19,8 @@ from faircut.errors import InputError
 from faircut.model import Goal, Network, Settings
 from faircut.model.problem import compile_goal
 from faircut.model.settings import DEFAULT_EPSILON, DEFAULT_TIME_LIMIT
-from faircut.solvers.api import SOLVE_METHODS, check_method, check_settings
+from faircut.solvers.api import check_method, check_settings
+from faircut.solvers.methods import SOLVE_METHODS
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import importlib
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -22,21 +21,11 @@ from faircut.model.plan import status_of
 from faircut.model.problem import Problem, compile_goal, compile_lottery_goal
 from faircut.model.settings import DEFAULT_EPSILON, DEFAULT_TIME_LIMIT
 from faircut.solvers.compiling import warm_up
+from faircut.solvers.methods import LOTTERY_METHODS, SOLVE_METHODS, Method
 from faircut.solvers.shared.instance import Instance, reduce_problem
 from faircut.solvers.shared.outcome import CHANCE_TOLERANCE, Mixture, Outcome, Run
 from faircut.text import listed
 
-# Imported on demand: numba, HiGHS and PuLP are slow to load, and no method needs them all.
-SOLVE_METHODS = {
-    "auto": "faircut.solvers.flow.auto:solve_auto",
-    "milp": "faircut.solvers.flow.milp:solve_milp",
-    "tree-dp": "faircut.solvers.trees.methods:solve_tree_dp",
-    "tree-lp": "faircut.solvers.trees.methods:solve_tree_lp",
-}
-LOTTERY_METHODS = {
-    "auto": "faircut.solvers.lottery.least_budget:solve_lottery",
-    "tree": "faircut.solvers.trees.round_or_cut:solve_tree_lottery",
-}
 _REPORT_SECONDS = 0.1
 
 
@@ -126,7 +115,7 @@ def lottery(
     return replace(result, status=status_of(result.budget, bound), lower_bound=bound, seconds=seconds)
 
 
-def check_method(methods: dict[str, str], method: str) -> None:
+def check_method(methods: Mapping[str, Method], method: str) -> None:
     if method not in methods:
         raise InputError(f"There is no method {method!r} here. The methods are {listed(methods)}.")
 
@@ -141,7 +130,12 @@ def check_settings(time_limit: float | None, seed: int, epsilon: float) -> None:
 
 
 def prepare_run(
-    methods: dict[str, str], method: str, time_limit: float | None, seed: int, epsilon: float, control: Control | None
+    methods: Mapping[str, Method],
+    method: str,
+    time_limit: float | None,
+    seed: int,
+    epsilon: float,
+    control: Control | None,
 ) -> tuple[Run, Callable[[Instance, Run], Any]]:
     """Check the settings and load the method's code. The time limit starts once that is done."""
     check_method(methods, method)
@@ -149,8 +143,7 @@ def prepare_run(
     control = control or Control()
     if method != "milp":
         warm_up(control, trees=method != "auto")
-    module, name = methods[method].split(":")
-    solver = getattr(importlib.import_module(module), name)
+    solver = methods[method]()
     return Run(control.within(time_limit), int(seed), epsilon), solver
 
 
