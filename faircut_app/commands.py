@@ -115,7 +115,7 @@ class Commands(QObject):
         ]
 
     def _view_actions(self) -> None:
-        controls, canvas = self.controls, self.controls.canvas
+        canvas = self.controls.canvas
         self.zoom_in = self._action("Zoom &in", partial(canvas.zoom, _ZOOM_STEP), Key.ZoomIn, "zoom-in")
         self.zoom_out = self._action("Zoom &out", partial(canvas.zoom, 1 / _ZOOM_STEP), Key.ZoomOut, "zoom-out")
         self.fit = self._action("Zoom to &fit", canvas.fit, "Ctrl+0", "fit")

@@ -11,7 +11,18 @@ from pathlib import Path
 
 from environment import ROOT, pip, program
 
-_NEEDS = ("PuLP>=4,<5", "highspy", "networkx", "numba", "pandas", "platformdirs", "psutil", "pytest", "scipy")
+_NEEDS = (
+    "PuLP>=4,<5",
+    "highspy",
+    "lazy-loader",
+    "networkx",
+    "numba",
+    "pandas",
+    "platformdirs",
+    "psutil",
+    "pytest",
+    "scipy",
+)
 
 
 def newer_python() -> str | None:

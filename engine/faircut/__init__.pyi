@@ -1,0 +1,51 @@
+# The public API. `__init__.py` reads this file, so a name that is added here is both typed and importable.
+from .analysis.answer import Answer as Answer
+from .analysis.budget import BestShare as BestShare, best_share as best_share
+from .analysis.curve import CurvePoint as CurvePoint, cost_curve as cost_curve
+from .analysis.fairness import Comparison as Comparison, price_of_fairness as price_of_fairness
+from .analysis.review import Review as Review, review as review
+from .analysis.scenarios import Scenario as Scenario, ScenarioResult as ScenarioResult, scenarios as scenarios
+from .analysis.sweep import Sweep as Sweep, sweep as sweep
+from .analysis.whatif import (
+    Replacement as Replacement,
+    Route as Route,
+    exposure_route as exposure_route,
+    replacement_cost as replacement_cost,
+)
+from .atlas.atlas import Atlas as Atlas, Finding as Finding
+from .control import Control as Control, Progress as Progress
+from .errors import (
+    Cancelled as Cancelled,
+    FairCutError as FairCutError,
+    Infeasible as Infeasible,
+    InputError as InputError,
+    MethodError as MethodError,
+    Shortfall as Shortfall,
+    Undecided as Undecided,
+)
+from .exporting.results import export_closures as export_closures, export_regions as export_regions
+from .exporting.sweep_files import export_sweep as export_sweep
+from .linking.closures import read_closures as read_closures
+from .linking.loading import load_map as load_map
+from .model import (
+    Goal as Goal,
+    Group as Group,
+    GroupOutcome as GroupOutcome,
+    Guarantee as Guarantee,
+    Locks as Locks,
+    Lottery as Lottery,
+    Network as Network,
+    Plan as Plan,
+    Settings as Settings,
+)
+from .model.evaluator import evaluate as evaluate
+from .model.goal import groups_by as groups_by
+from .model.graphs import from_networkx as from_networkx, to_networkx as to_networkx
+from .project.file import open_project as open_project, save_project as save_project
+from .project.state import Project as Project
+from .reading.sources import JoinSource as JoinSource, LinkSource as LinkSource, RegionSource as RegionSource
+from .samples import load_sample as load_sample, sample_titles as sample_titles
+from .solvers.api import lottery as lottery, solve as solve
+from .solvers.aux_cut import AuxCutResult as AuxCutResult, aux_cut as aux_cut
+
+__version__: str
