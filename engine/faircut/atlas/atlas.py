@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any, Literal
 
 import geopandas as gpd
@@ -70,7 +71,8 @@ class Atlas:
     `shapes` has one entry a node of the network, None where a region has no position. `links` has one row a link,
     with `layer` (a position in `layers`), `feature` (a position in that layer's features), and `x` and `y` (where to
     close it). `guessed_encoding` is set while the regions' text might yet prove to be in another. `backdrop` is land to
-    draw under regions that are points; it plays no part in any plan.
+    draw under regions that are points; it plays no part in any plan. `input_files` has the absolute path of every file
+    or folder that the map was read from, so that nothing is written over one.
     """
 
     network: Network
@@ -82,6 +84,7 @@ class Atlas:
     credits: str = ""
     guessed_encoding: str | None = None
     backdrop: tuple[shapely.Geometry, ...] = ()
+    input_files: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Atlas {self.name!r}: {self.network.region_count} regions, {self.network.link_count} links>"
@@ -102,6 +105,11 @@ class Atlas:
     @property
     def has_polygons(self) -> bool:
         return bool((shapely.get_dimensions(self.region_shapes) == 2).any())
+
+    def with_input(self, path: str | Path) -> Atlas:
+        """Return the map, noting one more file that it was read from."""
+        files = dict.fromkeys([*self.input_files, str(Path(path).expanduser().absolute())])
+        return replace(self, input_files=tuple(files))
 
     def with_costs(self, costs: Mapping[int, float]) -> Atlas:
         """Return the map with new costs for some links."""

@@ -22,7 +22,7 @@ from faircut.linking.geometry.surface import ABOUT_SURFACE, surface_links
 from faircut.linking.joins import join_table
 from faircut.linking.link_tables import table_links
 from faircut.linking.regions import read_regions
-from faircut.reading.files import read_sheet
+from faircut.reading.files import read_sheet, stem_of
 from faircut.reading.rows import distinct_names
 from faircut.reading.sources import JoinSource, LinkSource, RegionSource, Source
 from faircut.text import counted, listed
@@ -45,9 +45,10 @@ def load_map(
     Raises `InputError`, or its subclass `Undecided` where a field of the source can settle the matter.
     """
     control = control or Control()
-    atlas = read_regions(_source(regions, RegionSource), control)
-    for table in joins:
-        atlas = join_table(atlas, _source(table, JoinSource), control)
+    regions = _source(regions, RegionSource)
+    atlas = read_regions(regions, control).with_input(regions.path)
+    for table in (_source(table, JoinSource) for table in joins):
+        atlas = join_table(atlas, table, control).with_input(table.path)
     layers = [links] if isinstance(links, LinkSource | str | Path) else list(links)
     for layer in layers:
         atlas = _with_layer(atlas, _source(layer, LinkSource), control)
@@ -147,8 +148,8 @@ def _with_layer(atlas: Atlas, source: LinkSource, control: Control) -> Atlas:
     sheet.note_encoding()
     shapes = np.full(len(sheet.table), None) if sheet.shapes is None else sheet.shapes
     features = gpd.GeoDataFrame(sheet.table, geometry=gpd.array.from_shapely(shapes, atlas.shapes.crs))
-    layer = LinkLayer(sheet.layer or Path(source.path).stem, kind, features, costs, source.snap_km)
-    return _appended(atlas, layer, links, sheet.findings)
+    layer = LinkLayer(sheet.layer or stem_of(source.path), kind, features, costs, source.snap_km)
+    return _appended(atlas, layer, links, sheet.findings).with_input(source.path)
 
 
 def _completed(atlas: Atlas, control: Control, relink: bool) -> Atlas:

@@ -17,17 +17,18 @@ import pandas as pd
 
 from faircut.control import Control
 from faircut.errors import InputError, NoRows, Undecided
-from faircut.reading import tables, vectors
+from faircut.reading import vectors
 from faircut.reading.limits import check_size
 from faircut.reading.rows import Sheet
 from faircut.reading.sources import Source
+from faircut.reading.table_formats import TABLE_FORMATS
 from faircut.text import listed
 
 Role = Literal["regions", "links", "join", "closures"]
 
-_TEXT, _WORKBOOKS, _ARCHIVES = (".csv", ".tsv", ".txt", ".tab"), (".xlsx", ".xlsm"), (".zip", ".kmz")
+_ARCHIVES = (".zip", ".kmz")
 _VECTORS = (".shp", ".gpkg", ".geojson", ".json", ".kml", ".fgb", ".dbf")
-SUFFIXES = (*_VECTORS, *_TEXT, *_WORKBOOKS, *_ARCHIVES)
+SUFFIXES = (*_VECTORS, *TABLE_FORMATS, *_ARCHIVES)
 SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 # What each role can be read from, the likeliest first. Layers of unknown kind always stay in the running.
 _PREFERENCES = {
@@ -49,6 +50,17 @@ class Layer:
     repairs: tuple[str, ...] = ()
 
 
+def suffix_of(name: str) -> str:
+    """The longest known ending of a file's name, such as ".csv.gz", or failing that its last."""
+    known = [suffix for suffix in SUFFIXES if name.lower().endswith(suffix)]
+    return max(known, key=len, default=PurePosixPath(name).suffix.lower())
+
+
+def stem_of(path: str | Path) -> str:
+    name = Path(path).name
+    return name[: len(name) - len(suffix_of(name))] or name
+
+
 def main_file(path: Path) -> Path:
     """The .shp that a part of a shapefile belongs to; any other file is its own."""
     if path.suffix.lower() in SHAPEFILE_PARTS and path.parent.is_dir():
@@ -62,7 +74,7 @@ def opened(path: str | Path, control: Control) -> Iterator[list[Layer]]:
     path = main_file(Path(path).expanduser())
     if not path.is_file():
         raise InputError(f"{path} is a folder; choose a file in it." if path.is_dir() else f"There is no file {path}.")
-    if path.suffix.lower() not in SUFFIXES:
+    if suffix_of(path.name) not in SUFFIXES:
         raise InputError(f"FairCut cannot read {path.name}. Save it as one of {', '.join(SUFFIXES)}.")
     with tempfile.TemporaryDirectory(prefix="faircut-", ignore_cleanup_errors=True) as scratch:
         try:
@@ -94,36 +106,36 @@ def _unpack(path: Path, scratch: Path, control: Control) -> dict[str, Path]:
         _check_archive(archive, path.name)
         for member in archive.infolist():
             inner = PurePosixPath(member.filename.replace("\\", "/"))
-            suffix = inner.suffix.lower()
+            suffix = suffix_of(inner.name)
             hidden = "__MACOSX" in inner.parts or inner.name.startswith(".") or member.is_dir()
             if hidden or suffix in _ARCHIVES or suffix not in (*SUFFIXES, *SHAPEFILE_PARTS):
                 continue
             control.check()
-            number = stems.setdefault(str(inner.with_suffix("")).casefold(), len(stems))
+            number = stems.setdefault(str(inner.parent / stem_of(inner.name)).casefold(), len(stems))
             files[str(inner)] = scratch / f"{number}{suffix}"
             with archive.open(member) as packed, files[str(inner)].open("wb") as unpacked:
                 shutil.copyfileobj(packed, unpacked)
-    data = {name: file for name, file in files.items() if file.suffix in SUFFIXES and main_file(file) == file}
+    data = {name: file for name, file in files.items() if suffix_of(file.name) in SUFFIXES and main_file(file) == file}
     return {name: file for name, file in data.items() if file.suffix != ".txt"} or data
 
 
 def _layers(file: Path, member: str, outer: str, scratch: Path) -> list[Layer]:
-    suffix, name = file.suffix.lower(), f"{outer} ({member})" if member else outer
+    suffix, name = suffix_of(file.name), f"{outer} ({member})" if member else outer
     found: Sequence[tuple[str, str | None]]
     repairs: list[str] = []
-    if suffix in _TEXT:
-        found = [("", None)]
-    elif suffix in _WORKBOOKS:
-        with zipfile.ZipFile(file) as archive:
-            _check_archive(archive, name)
-        found = [(sheet, None) for sheet in tables.sheet_names(file, name)]
+    named = suffix in (".gpkg", ".kml")
+    if table := TABLE_FORMATS.get(suffix):
+        if table.sheet_names and zipfile.is_zipfile(file):
+            with zipfile.ZipFile(file) as archive:
+                _check_archive(archive, name)
+        named = table.sheet_names is not None
+        found = [(sheet, None) for sheet in (table.sheet_names(file, name) if table.sheet_names else [""])]
     else:
         file, repairs = vectors.stage(file, name, scratch)
         found = vectors.layer_kinds(file, name)
-    named = suffix in (".gpkg", ".kml", *_WORKBOOKS)
     return [
         Layer(
-            ":".join(filter(None, [member, inner * named])) or Path(outer).stem,
+            ":".join(filter(None, [member, inner * named])) or stem_of(outer),
             kind or "table",
             file,
             inner,
@@ -172,10 +184,8 @@ def read_from(
     layer = chosen[0]
     if len(layers) > len(chosen):
         name = f"{name} ({layer.name})"
-    if layer.path.suffix.lower() in _TEXT:
-        sheet = tables.read_delimited(layer.path, name, source.encoding, wanted, control)
-    elif layer.path.suffix.lower() in _WORKBOOKS:
-        sheet = tables.read_workbook(layer.path, name, layer.inner, wanted, control)
+    if table := TABLE_FORMATS.get(suffix_of(layer.path.name)):
+        sheet = table.read(layer.path, name, layer.inner, source, wanted, control)
     else:
         sheet, *others = (
             vectors.read_layer(one.path, name, one.inner, source.encoding, control, most) for one in chosen
