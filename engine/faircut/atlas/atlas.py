@@ -72,7 +72,8 @@ class Atlas:
     with `layer` (a position in `layers`), `feature` (a position in that layer's features), and `x` and `y` (where to
     close it). `guessed_encoding` is set while the regions' text might yet prove to be in another. `backdrop` is land to
     draw under regions that are points; it plays no part in any plan. `input_files` has the absolute path of every file
-    or folder that the map was read from, so that nothing is written over one.
+    or folder that the map was read from, so that nothing is written over one. `source_crs` is the WKT of the
+    regions' own CRS, if that was another lon/lat system than the map's WGS 84.
     """
 
     network: Network
@@ -85,6 +86,7 @@ class Atlas:
     guessed_encoding: str | None = None
     backdrop: tuple[shapely.Geometry, ...] = ()
     input_files: tuple[str, ...] = ()
+    source_crs: str | None = None
 
     def __repr__(self) -> str:
         return f"<Atlas {self.name!r}: {self.network.region_count} regions, {self.network.link_count} links>"

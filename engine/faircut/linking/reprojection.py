@@ -75,12 +75,18 @@ def _check_finite(sheet: Sheet, shapes: np.ndarray, crs: pyproj.CRS | None) -> N
     )
 
 
+def replaced_crs(sheet: Sheet) -> str | None:
+    """The WKT of a placed sheet's own CRS, if that is a lon/lat system other than WGS 84."""
+    crs = sheet.crs
+    return crs.to_wkt() if crs and crs.is_geographic and not crs.equals(LON_LAT, ignore_axis_order=True) else None
+
+
 def place(
     sheet: Sheet, shapes: np.ndarray, given_crs: str | None, target: pyproj.CRS | None = None
 ) -> tuple[np.ndarray, pyproj.CRS]:
     """Return the shapes in `target`. With no target they stay in their own CRS, or lon/lat if that is geographic."""
     _check_finite(sheet, shapes, None)
-    crs = _source_crs(sheet, shapes, given_crs, target)
+    crs = sheet.crs = _source_crs(sheet, shapes, given_crs, target)
     if target is None and crs.is_projected:
         _check_finite(sheet, _transformed(shapely.centroid(shapes), crs, LON_LAT), crs)
     target = target or (crs if crs.is_projected else LON_LAT)

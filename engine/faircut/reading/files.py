@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import shutil
+import os
 import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import replace
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Literal
 
@@ -17,7 +18,9 @@ import pandas as pd
 
 from faircut.control import Control
 from faircut.errors import InputError, NoRows, Undecided
-from faircut.reading import vectors
+from faircut.reading import archives, formats, mapinfo
+from faircut.reading.formats import stem_of, suffix_of
+from faircut.reading.layers import Layer, OpenFile, Request, suits_gdal
 from faircut.reading.limits import check_size
 from faircut.reading.rows import Sheet
 from faircut.reading.sources import Source
@@ -26,10 +29,8 @@ from faircut.text import listed
 
 Role = Literal["regions", "links", "join", "closures"]
 
-_ARCHIVES = (".zip", ".kmz")
-_VECTORS = (".shp", ".gpkg", ".geojson", ".json", ".kml", ".fgb", ".dbf")
-SUFFIXES = (*_VECTORS, *TABLE_FORMATS, *_ARCHIVES)
-SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
+# What a file dialog offers. It cannot pick a folder, so a geodatabase is opened by any of its tables.
+SUFFIXES = (*formats.READABLE, ".gdbtable")
 # What each role can be read from, the likeliest first. Layers of unknown kind always stay in the running.
 _PREFERENCES = {
     "regions": ("Polygon", "Point", "table"),
@@ -39,119 +40,119 @@ _PREFERENCES = {
 }
 
 
-@dataclass(frozen=True)
-class Layer:
-    """One thing that a file holds. `kind` is its geometry type, or "table"."""
-
-    name: str
-    kind: str
-    path: Path
-    inner: str
-    repairs: tuple[str, ...] = ()
-
-
-def suffix_of(name: str) -> str:
-    """The longest known ending of a file's name, such as ".csv.gz", or failing that its last."""
-    known = [suffix for suffix in SUFFIXES if name.lower().endswith(suffix)]
-    return max(known, key=len, default=PurePosixPath(name).suffix.lower())
-
-
-def stem_of(path: str | Path) -> str:
-    name = Path(path).name
-    return name[: len(name) - len(suffix_of(name))] or name
-
-
 def main_file(path: Path) -> Path:
-    """The .shp that a part of a shapefile belongs to; any other file is its own."""
-    if path.suffix.lower() in SHAPEFILE_PARTS and path.parent.is_dir():
-        return next((f for f in path.parent.iterdir() if f.name.casefold() == f"{path.stem}.shp".casefold()), path)
+    """The file or folder that a part belongs to, such as a .dbf's .shp. Any other file is its own."""
+    suffix = path.suffix.lower()
+    if not path.is_file():
+        return path
+    in_geodatabase = path.parent.suffix.lower() == ".gdb" and suffix_of(path.name) not in formats.READABLE
+    if in_geodatabase or suffix == ".gdbtable" or path.name.lower() in formats.FOLDER_FORMATS:
+        return path.absolute().parent
+    for main, parts in formats.SIDECARS.items():
+        for file in path.parent.iterdir() if suffix in parts else ():
+            if file.name.casefold() == f"{path.stem}{main}".casefold() and not _is_table(file):
+                return file
     return path
 
 
+def _is_table(path: Path) -> bool:
+    return suffix_of(path.name) in TABLE_FORMATS and not mapinfo.is_mapinfo(path)
+
+
+def _scratch_parent() -> str | None:
+    """The temporary folder lies in the user's own on Windows, and so may have any character in its path."""
+    usual = tempfile.gettempdir()
+    others = ("/tmp", os.environ.get("PUBLIC", ""))
+    return next((folder for folder in (usual, *others) if suits_gdal(folder) and os.access(folder, os.W_OK)), None)
+
+
 @contextmanager
-def opened(path: str | Path, control: Control) -> Iterator[list[Layer]]:
-    """List a file's layers. They can be read until the block ends."""
-    path = main_file(Path(path).expanduser())
-    if not path.is_file():
-        raise InputError(f"{path} is a folder; choose a file in it." if path.is_dir() else f"There is no file {path}.")
-    if suffix_of(path.name) not in SUFFIXES:
-        raise InputError(f"FairCut cannot read {path.name}. Save it as one of {', '.join(SUFFIXES)}.")
-    with tempfile.TemporaryDirectory(prefix="faircut-", ignore_cleanup_errors=True) as scratch:
+def opened(path: str | Path, control: Control, asked: str | None = None) -> Iterator[list[Layer]]:
+    """List a file's layers. They can be read until the block ends. `asked` is the layer that the user named."""
+    path = Path(path).expanduser()
+    with tempfile.TemporaryDirectory(prefix="faircut-", dir=_scratch_parent(), ignore_cleanup_errors=True) as scratch:
         try:
-            check_size(path.name, "bytes", path.stat().st_size)
-            members = _unpack(path, Path(scratch), control) if path.suffix.lower() in _ARCHIVES else {"": path}
+            path = main_file(path)
+            _check_readable(path)
+            file = OpenFile(path.absolute(), path.absolute().name, Path(scratch), control)
+            packed = path.is_file() and path.suffix.lower() in formats.ARCHIVES
             layers = [
-                layer for member, file in members.items() for layer in _layers(file, member, path.name, Path(scratch))
+                replace(layer, name=":".join(filter(None, [member, layer.name])) or stem_of(path))
+                for member, inner in (_members(file, asked) if packed else {"": file.path}).items()
+                for layer in _layers(replace(file, path=inner, name=f"{file.name} ({member})" if member else file.name))
             ]
             if not layers:
-                raise InputError(f"{path.name} holds no map layer or table.")
+                raise InputError(f"{file.name} holds no map layer or table.")
             yield layers
         except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
             raise InputError(f"{path.name} is damaged or is not what its extension says ({error}).") from error
         except OSError as error:
             raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
+        except MemoryError:
+            raise InputError(
+                f"There is not enough memory to read {path.name}. Clip it to your study area, or simplify it."
+            ) from None
 
 
-def _check_archive(archive: zipfile.ZipFile, name: str) -> None:
-    check_size(f"Unpacked, {name}", "bytes", sum(member.file_size for member in archive.infolist()))
-    if any(member.flag_bits & 1 for member in archive.infolist()):
-        raise InputError(f"{name} needs a password. Unpack it yourself and open what is inside.")
-
-
-def _unpack(path: Path, scratch: Path, control: Control) -> dict[str, Path]:
-    """Extract an archive's data files, under names of our own so that none can land outside `scratch`."""
-    files: dict[str, Path] = {}
-    stems: dict[str, int] = {}
-    with zipfile.ZipFile(path) as archive:
-        _check_archive(archive, path.name)
-        for member in archive.infolist():
-            inner = PurePosixPath(member.filename.replace("\\", "/"))
-            suffix = suffix_of(inner.name)
-            hidden = "__MACOSX" in inner.parts or inner.name.startswith(".") or member.is_dir()
-            if hidden or suffix in _ARCHIVES or suffix not in (*SUFFIXES, *SHAPEFILE_PARTS):
-                continue
-            control.check()
-            number = stems.setdefault(str(inner.parent / stem_of(inner.name)).casefold(), len(stems))
-            files[str(inner)] = scratch / f"{number}{suffix}"
-            with archive.open(member) as packed, files[str(inner)].open("wb") as unpacked:
-                shutil.copyfileobj(packed, unpacked)
-    data = {name: file for name, file in files.items() if suffix_of(file.name) in SUFFIXES and main_file(file) == file}
-    return {name: file for name, file in data.items() if file.suffix != ".txt"} or data
-
-
-def _layers(file: Path, member: str, outer: str, scratch: Path) -> list[Layer]:
-    suffix, name = suffix_of(file.name), f"{outer} ({member})" if member else outer
-    found: Sequence[tuple[str, str | None]]
-    repairs: list[str] = []
-    named = suffix in (".gpkg", ".kml")
-    if table := TABLE_FORMATS.get(suffix):
-        if table.sheet_names and zipfile.is_zipfile(file):
-            with zipfile.ZipFile(file) as archive:
-                _check_archive(archive, name)
-        named = table.sheet_names is not None
-        found = [(sheet, None) for sheet in (table.sheet_names(file, name) if table.sheet_names else [""])]
+def _check_readable(path: Path) -> None:
+    if path.is_dir():
+        if not formats.folder_format(file.name for file in path.iterdir()):
+            raise InputError(f"{path} is a folder, but not a file geodatabase or a GTFS feed. Choose a file in it.")
+    elif not path.is_file():
+        raise InputError(f"There is no file {path}.")
+    elif suffix_of(path.name) not in formats.READABLE:
+        raise InputError(f"FairCut cannot read {path.name}. Save it as one of {', '.join(formats.READABLE)}.")
     else:
-        file, repairs = vectors.stage(file, name, scratch)
-        found = vectors.layer_kinds(file, name)
-    return [
-        Layer(
-            ":".join(filter(None, [member, inner * named])) or stem_of(outer),
-            kind or "table",
-            file,
-            inner,
-            (*repairs,),
-        )
-        for inner, kind in found
-    ]
+        check_size(path.name, "bytes", path.stat().st_size)
+
+
+def _members(file: OpenFile, asked: str | None) -> dict[str, Path]:
+    data = {
+        member: path
+        for member, path in archives.unpack(file).items()
+        if path.is_dir() or (suffix_of(path.name) in formats.READABLE and main_file(path) == path)
+    }
+    meant = {
+        member: path
+        for member, path in data.items()
+        if not archives.is_prose(member, path) or (asked and _answers_to(member, asked))
+    }
+    return meant or data
+
+
+def _layers(file: OpenFile) -> list[Layer]:
+    if file.path.is_dir():
+        lister = formats.folder_format(inner.name for inner in file.path.iterdir())
+        return lister(file) if lister else []
+    suffix = suffix_of(file.path.name)
+    if not _is_table(file.path):
+        return formats.MAP_FORMATS[suffix](file)
+    table = TABLE_FORMATS[suffix]
+    if table.sheet_names and zipfile.is_zipfile(file.path):
+        with zipfile.ZipFile(file.path) as archive:
+            archives.check_archive(archive, file.name)
+
+    def read(sheet: str, request: Request) -> Sheet:
+        return table.read(file.path, request.name, sheet, request.source, request.wanted, request.control)
+
+    sheets = table.sheet_names(file.path, file.name) if table.sheet_names else [""]
+    return [Layer(sheet, "table", file.path, partial(read, sheet)) for sheet in sheets]
 
 
 def suitable(layers: list[Layer], role: Role) -> list[Layer]:
     """The layers that could play a role."""
+    layers = [layer for layer in layers if not layer.optional]
     unknown = [layer for layer in layers if layer.kind in ("Unknown", "GeometryCollection")]
     for kind in _PREFERENCES[role]:
         if fitting := [layer for layer in layers if kind in layer.kind or (unknown and layer in unknown)]:
             return fitting
     return layers
+
+
+def _answers_to(name: str, asked: str) -> bool:
+    """A layer in an archive may be named without its folder, its file or its extension."""
+    member, _, inner = name.casefold().partition(":")
+    return asked.casefold() in (name.casefold(), inner, PurePosixPath(member).name, stem_of(PurePosixPath(member)))
 
 
 def _chosen(layers: list[Layer], source: Source, role: Role) -> list[Layer]:
@@ -163,10 +164,12 @@ def _chosen(layers: list[Layer], source: Source, role: Role) -> list[Layer]:
             return fitting
         problem = f"{name} has several layers that could hold the {role.replace('join', 'table')}"
     else:
-        asked = source.layer.casefold()
-        fitting = [layer for layer in layers if layer.name == source.layer] or [
-            layer for layer in layers if asked in (layer.inner.casefold(), PurePosixPath(layer.name.casefold()).stem)
-        ]
+        fitting = (
+            [layer for layer in layers if layer.name == source.layer]
+            or [layer for layer in layers if layer.name.partition(":")[2].casefold() == source.layer.casefold()]
+            or [layer for layer in layers if _answers_to(layer.name, source.layer)]
+            or [layer for layer in layers if _answers_to(layer.name, stem_of(source.layer))]
+        )
         if len(fitting) == 1:
             return fitting
         fitting, problem = layers, f"{name} has no single layer called {source.layer!r}. It has"
@@ -181,32 +184,25 @@ def read_from(
 ) -> Sheet:
     """Read the layer that `source` means. `wanted` names columns that help to find a table's header."""
     chosen, name = _chosen(layers, source, role), Path(source.path).name
-    layer = chosen[0]
     if len(layers) > len(chosen):
-        name = f"{name} ({layer.name})"
-    if table := TABLE_FORMATS.get(suffix_of(layer.path.name)):
-        sheet = table.read(layer.path, name, layer.inner, source, wanted, control)
-    else:
-        sheet, *others = (
-            vectors.read_layer(one.path, name, one.inner, source.encoding, control, most) for one in chosen
-        )
-        if others:
-            sheet.table = pd.concat([part.table for part in (sheet, *others)], ignore_index=True)
-            sheet.table.index += 1
-            sheet.shapes = np.concatenate([part.shapes for part in (sheet, *others) if part.shapes is not None])
-            sheet.note("assumed", f"its folders {listed(one.name for one in chosen)} were read as one layer.")
-    for repair in layer.repairs:
-        sheet.note("repaired", repair)
+        name = f"{name} ({chosen[0].name})"
+    sheet, *others = (layer.read(Request(name, source, wanted, control, most)) for layer in chosen)
+    if others:
+        sheet.table = pd.concat([part.table for part in (sheet, *others)], ignore_index=True)
+        sheet.table.index += 1
+        sheet.shapes = np.concatenate([part.shapes for part in (sheet, *others) if part.shapes is not None])
+        sheet.note("assumed", f"its folders {listed(one.name for one in chosen)} were read as one layer.")
     if len(layers) > len(chosen):
-        sheet.layer = layer.name
-        if source.layer is None:
-            sheet.note("assumed", f"not read from it: {listed(one.name for one in layers if one not in chosen)}.")
+        sheet.layer = chosen[0].name
+        unread = [layer.name for layer in layers if layer not in chosen and not layer.optional]
+        if source.layer is None and unread:
+            sheet.note("assumed", f"not read from it: {listed(unread)}.")
     if not len(sheet.table):
         raise NoRows(f"{name} has no rows.")
-    sheet.decimal = source.decimal
+    sheet.decimal = source.decimal or sheet.decimal
     return sheet
 
 
 def read_sheet(source: Source, role: Role, wanted: Sequence[str | None], control: Control) -> Sheet:
-    with opened(source.path, control) as layers:
+    with opened(source.path, control, source.layer) as layers:
         return read_from(layers, source, role, [name for name in wanted if name], control)
