@@ -9,7 +9,7 @@ import shapely
 from shapely import LineString, MultiLineString, Polygon, box
 
 import faircut
-from faircut import Goal, InputError, LinkSource, Locks, Project, Undecided
+from faircut import Goal, LinkSource, Locks, Project, Undecided
 from faircut.linking.loading import add_links, remove_layer
 from tests.support.maps import PAIRS, ROADS, TABLE, load, notes, pairs, regions, roads, written
 
@@ -124,8 +124,6 @@ def test_direct_lines_link_only_their_ends_even_from_offshore(tmp_path):
 def test_lines_between_points_are_direct(tmp_path):
     towns = regions().set_geometry(regions().representative_point())
     assert pairs(load(tmp_path, towns)) == {"A C": 2, "A B": 1.5, "A D": 7, "D E": 4}
-    with pytest.raises(InputError, match="need regions that are polygons"):
-        load(tmp_path, towns, kind="surface")
 
 
 def wrapped(frame):

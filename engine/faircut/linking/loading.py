@@ -12,18 +12,23 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from faircut.arrays import Floats
 from faircut.atlas.atlas import Atlas, Finding, LinkKind, LinkLayer
 from faircut.control import Control
 from faircut.errors import InputError
 from faircut.linking.geometry.borders import BORDERS, BorderCost, border_links
 from faircut.linking.geometry.direct import direct_links
+from faircut.linking.geometry.line_kinds import note_flows
 from faircut.linking.geometry.link_lines import read_lines
+from faircut.linking.geometry.stations import note_stations_passed, split_at_stations
 from faircut.linking.geometry.surface import ABOUT_SURFACE, surface_links
+from faircut.linking.geometry.twins import settle_twins
 from faircut.linking.joins import join_table
 from faircut.linking.link_tables import table_links
 from faircut.linking.regions import read_regions
 from faircut.reading.files import read_sheet, stem_of
-from faircut.reading.rows import distinct_names
+from faircut.reading.layers import StopSheet
+from faircut.reading.rows import Sheet, distinct_names
 from faircut.reading.sources import JoinSource, LinkSource, RegionSource, Source
 from faircut.text import counted, listed
 
@@ -136,20 +141,33 @@ def _with_layer(atlas: Atlas, source: LinkSource, control: Control) -> Atlas:
         raise InputError("A link kind is 'surface' or 'direct', and both directions count as 'sum' or 'once'.")
     sheet = read_sheet(source, "links", [source.from_column, source.to_column, source.cost_column], control)
     kind: LinkKind
+    if isinstance(sheet, StopSheet) and shapely.is_missing(atlas.region_shapes).all():
+        source = replace(source, from_column=sheet.stop_columns[0], to_column=sheet.stop_columns[1])
     if sheet.shapes is None or source.from_column or source.to_column:
         kind, sheet.shapes = "table", None
         atlas, costs, links = table_links(atlas, sheet, source)
     else:
-        kind = source.kind or ("surface" if atlas.has_polygons else "direct")
-        costs = read_lines(atlas, sheet, source)
-        if kind == "surface" and not atlas.has_polygons:
-            raise InputError(f"Surface lines need regions that are polygons. Add {sheet.name} as direct lines instead.")
-        links = direct_links(atlas, sheet, source, costs) if kind == "direct" else None
+        kind, costs, links = _line_links(atlas, sheet, source)
     sheet.note_encoding()
     shapes = np.full(len(sheet.table), None) if sheet.shapes is None else sheet.shapes
     features = gpd.GeoDataFrame(sheet.table, geometry=gpd.array.from_shapely(shapes, atlas.shapes.crs))
     layer = LinkLayer(sheet.layer or stem_of(source.path), kind, features, costs, source.snap_km)
     return _appended(atlas, layer, links, sheet.findings).with_input(source.path)
+
+
+def _line_links(atlas: Atlas, sheet: Sheet, source: LinkSource) -> tuple[LinkKind, Floats, pd.DataFrame | None]:
+    """Surface lines over polygons have no links yet, since all such layers are joined up together."""
+    costs, timetable = read_lines(atlas, sheet, source), isinstance(sheet, StopSheet)
+    kind = source.kind or ("surface" if atlas.has_polygons and not timetable else "direct")
+    if kind == "surface" and atlas.has_polygons:
+        if source.kind is None:
+            note_flows(atlas, sheet)
+        return "surface", settle_twins(sheet, source, costs, atlas.plane), None
+    if kind == "surface":
+        costs = split_at_stations(atlas, sheet, costs, source.snap_km)
+    elif not timetable:
+        note_stations_passed(atlas, sheet)
+    return "direct", costs, direct_links(atlas, sheet, source, costs)
 
 
 def _completed(atlas: Atlas, control: Control, relink: bool) -> Atlas:

@@ -14,6 +14,7 @@ from faircut.atlas.atlas import Atlas, Finding, LinkLayer, link_table
 from faircut.atlas.map_plane import Plane
 from faircut.control import Control, Progress
 from faircut.errors import InputError
+from faircut.linking.geometry.short_borders import CORNER_WIDTHS, short_borders
 from faircut.linking.reprojection import parts_of
 from faircut.text import amount, counted
 
@@ -74,8 +75,12 @@ def _shared(
     near = [parts_of(shapely.intersection(outlines[a], halos[b]), 1) for a, b in ((one, other), (other, one))]
     lengths = np.nan_to_num(shapely.length([common, *near]))
     # An outline runs for a few slivers near a mere corner, and as far again past each end of a real border.
-    longer = lengths[1:].max(axis=0) > lengths[0] + 6 * sliver
-    return np.where(longer, np.where(lengths[1] >= lengths[2], *near), common), lengths[0] > 0
+    longer = lengths[1:].max(axis=0) > lengths[0] + CORNER_WIDTHS * sliver
+    borders = np.where(longer, np.where(lengths[1] >= lengths[2], *near), common)
+    short = np.flatnonzero(~longer & (lengths[0] < CORNER_WIDTHS * sliver))
+    found = short_borders(near[0][short], near[1][short], lengths[0][short], sliver)
+    borders[short] = np.where(shapely.is_missing(found), borders[short], found)
+    return borders, lengths[0] > 0
 
 
 def _lengths_km(lines: np.ndarray, plane: Plane) -> Floats:

@@ -12,12 +12,15 @@ from faircut.atlas.atlas import Atlas, link_table
 from faircut.atlas.map_plane import Plane
 from faircut.linking.geometry.link_lines import ask_to_drop
 from faircut.linking.geometry.region_finder import Locator
+from faircut.linking.geometry.twins import ADD_UP, COUNT_ONCE, lesser_directions
 from faircut.model.evaluator import components
+from faircut.reading.layers import StopSheet
 from faircut.reading.rows import Sheet
 from faircut.reading.sources import LinkSource
 from faircut.text import amount, counted
 
 DIRECT_SNAP_KM = 10
+_SAME_STOP_METRES = 500
 
 
 def direct_links(atlas: Atlas, sheet: Sheet, source: LinkSource, costs: Floats) -> pd.DataFrame:
@@ -25,6 +28,8 @@ def direct_links(atlas: Atlas, sheet: Sheet, source: LinkSource, costs: Floats) 
     plane = atlas.plane
     features, ends, places = _routes(sheet.shapes, plane)
     regions, metres = Locator(atlas).nearest(ends.reshape(-1, 2))
+    if isinstance(sheet, StopSheet) and not atlas.has_polygons:
+        _prefer_named_stops(atlas, sheet, features, ends.reshape(-1, 2), regions, metres)
     stray = metres > _reach(atlas, regions, source.snap_km)
     lost = np.isin(np.arange(len(costs)), features[stray.reshape(-1, 2).any(axis=1)])
     if lost.any():
@@ -47,7 +52,25 @@ def direct_links(atlas: Atlas, sheet: Sheet, source: LinkSource, costs: Floats) 
     if several.any():
         sheet.note("assumed", f"the parts of {sheet.rows(several)} do not form one line, so each links its own ends.")
     kept = placed & ~idle
+    both, lesser = lesser_directions(tails[kept], heads[kept], costs[features[kept]])
+    if both.any():
+        once, count = source.both_directions == "once", counted(int(both.sum()), "line")
+        message = f"{count} join their regions in both directions, {COUNT_ONCE if once else ADD_UP}"
+        sheet.note("assumed", message, places=plane.places(places[kept][both]))
+        kept[kept] = ~(lesser & once)
     return link_table(0, features[kept], tails[kept], heads[kept], costs[features[kept]], places[kept])
+
+
+def _prefer_named_stops(
+    atlas: Atlas, sheet: StopSheet, features: Ints, ends: Floats, regions: Ints, metres: Floats
+) -> None:
+    """Two stops may share a position, so an end goes to the region that has its stop's id, if that lies there too."""
+    stops = sheet.table[list(sheet.stop_columns)].to_numpy()[features].ravel()
+    named = pd.Index(atlas.network.region_ids).get_indexer(stops)
+    known = np.flatnonzero((named >= 0) & np.isfinite(atlas.anchors[named, 0]))
+    apart = atlas.plane.metres_between(ends[known], atlas.anchors[named[known]])
+    there = known[apart <= _SAME_STOP_METRES]
+    regions[there], metres[there] = named[there], 0
 
 
 def _reach(atlas: Atlas, regions: Ints, snap_km: float | None) -> Floats:

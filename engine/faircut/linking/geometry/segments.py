@@ -64,6 +64,10 @@ class Segments:
         starts = self.starts.take(segments, axis=0)
         return starts + shares[:, None] * (self.ends.take(segments, axis=0) - starts)
 
+    def nearest_on(self, segments: Ints, points: Floats) -> tuple[Floats, Floats]:
+        """The place on each segment that is nearest to its point, as a share of it, and the distance."""
+        return _projected(points, self.starts[segments], self.ends[segments])
+
     def near(self, points: Floats, distance: float) -> tuple[Ints, Ints]:
         """Pair each point with the segments within `distance` of it."""
         found = [np.zeros((2, 0), np.int64)]

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -17,7 +16,7 @@ from scipy.spatial import KDTree
 from faircut.arrays import Floats, Ints, Mask, distinct
 from faircut.atlas.atlas import Atlas, Finding, FindingKind, LinkLayer, link_table
 from faircut.control import Control, Progress
-from faircut.linking.geometry.gaps import find_gaps
+from faircut.linking.geometry.gaps import GAP_METRES, find_gaps
 from faircut.linking.geometry.junctions import simplify
 from faircut.linking.geometry.region_finder import Locator
 from faircut.linking.geometry.segments import single_parts
@@ -26,7 +25,6 @@ from faircut.model.evaluator import components
 from faircut.text import amount, counted, listed
 
 SURFACE_SNAP_METRES = 500
-GAP_METRES = 50
 SUSPECT_GAP_METRES = 25_000
 ABOUT_SURFACE = "surface lines"
 
@@ -62,8 +60,8 @@ class _Linker:
     def __init__(self, atlas: Atlas, layers: list[tuple[int, LinkLayer]], lines: np.ndarray, control: Control) -> None:
         self.atlas, self.plane, self.layers, self.control = atlas, atlas.plane, layers, control
         self.regions, self.locator = atlas.network.region_count, Locator(atlas)
-        parts, owners = single_parts(lines)
-        self.stretches, self.edges = cut_into_stretches(parts, self.locator, control)
+        self.parts, owners = single_parts(lines)
+        self.stretches, self.edges = cut_into_stretches(self.parts, self.locator, control)
         self.line = owners[self.stretches.line]
         self.layer_of = np.concatenate([np.full(len(layer.costs), at) for at, layer in layers])
         self.feature_of = np.concatenate([np.arange(len(layer.costs)) for _, layer in layers])
@@ -221,32 +219,33 @@ class _Linker:
         return keys, np.flatnonzero(~np.isin(keys, pair(links["tail"].to_numpy(), links["head"].to_numpy())))
 
     def _bridge_gaps(self, links: pd.DataFrame) -> tuple[pd.DataFrame, Ints]:
-        """Point out a likely gap in the drawing between unlinked regions, and link it if the user allows that far."""
+        """Point out each likely gap in the drawing, and link it if the user allows that far."""
         allowed = np.zeros(self.layer_of.max() + 1)
         for at, layer in self.layers:
             allowed[at] = 1000 * (layer.snap_km or 0)
         suspect = self.plane.length(SUSPECT_GAP_METRES, 0.03) * self.plane.metres_a_unit
-        gaps = find_gaps(self.stretches, self.plane, max(suspect, allowed.max()))
+        gaps = find_gaps(self.stretches, self.parts, self.plane, max(suspect, allowed.max()))
         one, other = self.stretches.region[gaps.stretches].T
-        keys, missing = self._unlinked(one, other, links)
-        missing = missing[np.unique(keys[missing], return_index=True)[1]]
-        stretches, points, metres = gaps.stretches[missing], gaps.points[missing], gaps.metres[missing]
-        regions, joined = (
-            self.stretches.region[stretches],
-            metres <= allowed[self.layer_of[self.line[stretches]]].max(axis=1),
-        )
-        for kind, chosen, outcome in (
-            ("repaired", joined, "and now link"),
-            ("notice", ~joined & (metres <= suspect), "so no link joins"),
-        ):
-            names = listed(" – ".join(self.atlas.network.names[end] for end in pair) for pair in regions[chosen])
-            what = (
-                f"stopped up to {amount(metres[chosen].max(initial=0) / 1000)} km short of a line in the next region, "
-            )
-            advice = " If the road does cross, mend the gap or allow that distance (--snap-km)." * (kind == "notice")
-            self._note(
-                cast(FindingKind, kind), stretches[chosen, 0], f"{what}{outcome} {names}.{advice}", points[chosen, 0]
-            )
+        keys, unlinked = self._unlinked(one, other, links)
+        # Between regions that nothing links, the narrowest gap is suspect even if it looks like no broken road.
+        unbroken = unlinked[~np.isin(keys[unlinked], keys[gaps.broken])]
+        found = np.union1d(np.flatnonzero(gaps.broken), unbroken[np.unique(keys[unbroken], return_index=True)[1]])
+        stretches, points, metres = gaps.stretches[found], gaps.points[found], gaps.metres[found]
+        regions, only_way = self.stretches.region[stretches], np.isin(found, unlinked)
+        joined = metres <= allowed[self.layer_of[self.line[stretches]]].max(axis=1)
+        left = ~joined & (metres <= suspect)
+        advice = "If the road does cross, mend the gap or allow that distance (--snap-km)."
+        outcomes: list[tuple[FindingKind, Mask, str]] = [
+            ("repaired", joined, "and now link {}."),
+            ("notice", left & only_way, f"so no link joins {{}}. {advice}"),
+            ("notice", left & ~only_way, f"so a crossing may be missing from the links of {{}}. {advice}"),
+        ]
+        for kind, chosen, outcome in outcomes:
+            pairs = dict.fromkeys(tuple(sorted(pair)) for pair in regions[chosen].tolist())
+            names = listed(" – ".join(self.atlas.network.names[end] for end in pair) for pair in pairs)
+            widest = amount(metres[chosen].max(initial=0) / 1000)
+            what = f"stopped up to {widest} km short of a line in the next region, {outcome.format(names)}"
+            self._note(kind, stretches[chosen, 0], what, points[chosen, 0])
         cheaper = np.arange(joined.sum()), self.costs[stretches[joined]].argmin(axis=1)
         table = self._table(stretches[joined][cheaper], regions[joined, 0], regions[joined, 1], points[joined][cheaper])
         return table, stretches[joined].ravel()
