@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import platform
 import threading
 from collections.abc import Callable
@@ -29,7 +30,7 @@ def warm_up(control: Control | None = None, *, trees: bool = False) -> None:
         control.report(Progress("Preparing the solver. The first time, this takes half a minute or so."))
     try:
         marker = cache_folder() / f"{name}-{platform.python_version()}-{version('numba')}-{platform.machine()}"
-        if not marker.exists():
+        if _clear_empty_files() or not marker.exists():
             control.report(_progress(0.0))
             stream_from_child(exercise, (), lambda fraction: control.report(_progress(fraction)), control)
             control.check()
@@ -38,6 +39,17 @@ def warm_up(control: Control | None = None, *, trees: bool = False) -> None:
         _loaded.add(name)
     finally:
         _loading.release()
+
+
+def _clear_empty_files() -> bool:
+    """A power cut leaves empty files. Finding them first lets a child rebuild them, with progress and Stop."""
+    found = False
+    for file in cache_folder().rglob("*.nb[ic]"):
+        with contextlib.suppress(OSError):
+            if not file.stat().st_size:
+                file.unlink()
+                found = True
+    return found
 
 
 def _progress(fraction: float) -> Progress:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 import os
+import pickle
 import tempfile
 from collections.abc import Callable
 from functools import cache
@@ -23,7 +25,10 @@ def cache_folder() -> Path:
     folder = Path(os.environ.get("FAIRCUT_CACHE") or platformdirs.user_cache_path("FairCut")) / f"kernels-{digest}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        # On Windows, tempfile retries for hours in a folder that it may not write (cpython issue 66305).
+        probe = folder / f"probe-{os.urandom(8).hex()}"
+        probe.mkdir()
+        probe.rmdir()
     except OSError:
         # Child processes inherit the variable, so one launch still compiles only once.
         os.environ["FAIRCUT_CACHE"] = tempfile.mkdtemp(prefix="faircut-")
@@ -39,6 +44,28 @@ def kernel(function: Function) -> Function:
     settings: Any = numba.config
     theirs, settings.CACHE_DIR = settings.CACHE_DIR, str(cache_folder())
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
     finally:
         settings.CACHE_DIR = theirs
+    if stored := getattr(compiled, "_cache", None):
+        _forgive_damage(stored)
+    return cast(Function, compiled)
+
+
+def _forgive_damage(stored: Any) -> None:
+    """Make numba compile again when a cached file is damaged, and go on when it cannot write one."""
+    load, save = stored.load_overload, stored.save_overload
+
+    def load_or_forget(*arguments: Any) -> Any:
+        try:
+            return load(*arguments)
+        except Exception:  # Unpickling a damaged file can raise anything.
+            with contextlib.suppress(OSError):
+                stored.flush()
+            return None
+
+    def save_if_possible(*arguments: Any) -> None:
+        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
+            save(*arguments)
+
+    stored.load_overload, stored.save_overload = load_or_forget, save_if_possible

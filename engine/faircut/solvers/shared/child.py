@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -78,16 +79,30 @@ def serve() -> None:
     # Libraries print to standard output, so the messages get a private copy of it.
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    function, arguments = pickle.load(sys.stdin.buffer)
-
-    def follow_parent() -> None:
-        os.read(0, 1)
-        os._exit(0)
+    # They also inspect standard input as they load, and on Windows that waits behind any read (numpy issue 24290).
+    parent = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    function, arguments = pickle.load(parent)
 
     def send(message: object) -> None:
         pickle.dump(message, channel)
         channel.flush()
 
-    threading.Thread(target=follow_parent, daemon=True).start()
+    threading.Thread(target=_end_with, args=(parent.fileno(),), daemon=True).start()
     function(send, *arguments)
+    os._exit(0)
+
+
+def _end_with(pipe: int) -> None:
+    """Exit once the parent's end of the pipe closes. On Windows no read is ever left pending."""
+    with contextlib.suppress(OSError):
+        if sys.platform == "win32":
+            import _winapi
+            import msvcrt
+
+            while True:
+                _winapi.PeekNamedPipe(msvcrt.get_osfhandle(pipe))
+                time.sleep(_POLL_SECONDS)
+        else:
+            os.read(pipe, 1)
     os._exit(0)
