@@ -9,6 +9,7 @@ import distributed
 import pytest
 
 import faircut
+from faircut.analysis import runners
 from tests.support.graphs import grid_question
 
 NETWORK, GOAL = grid_question(1, 9)
@@ -54,3 +55,38 @@ def test_a_dask_sweep_equals_the_local_one_even_when_a_worker_is_killed(cluster)
 
     assert faircut.sweep(NETWORK, GOAL, ASKED, scheduler=address, on_result=kill_one_part_way).results == local.results
     assert workers[0].wait() != 0 and len(seen) == len(ASKED)
+
+
+@pytest.fixture
+def scheduler_alone():
+    options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with distributed.LocalCluster(n_workers=0, scheduler_port=0, processes=False, **options) as cluster:
+        yield cluster
+
+
+def test_a_cluster_with_no_workers_is_reported_and_then_given_up(scheduler_alone, monkeypatch):
+    monkeypatch.setattr(runners, "_ASK_SECONDS", 0.5)
+    heard = []
+
+    def lose_patience(progress):
+        heard.append(progress.message)
+        if "a worker to join" in progress.message:
+            monkeypatch.setattr(runners, "_PATIENCE_SECONDS", 0)
+
+    address = scheduler_alone.scheduler_address
+    with pytest.raises(faircut.InputError, match=f"no workers.*dask worker {address}"):
+        faircut.sweep(NETWORK, GOAL, ASKED[:2], scheduler=address, control=faircut.Control(lose_patience))
+    assert "Waiting" in heard[-1]
+
+
+def test_a_scheduler_that_dies_is_not_taken_for_a_missing_install(scheduler_alone, monkeypatch):
+    monkeypatch.setattr(runners, "_ASK_SECONDS", 0.5)
+
+    def close(progress):
+        if "Waiting" in progress.message:
+            scheduler_alone.close()
+
+    address = scheduler_alone.scheduler_address
+    with pytest.raises(faircut.FairCutError, match="stopped answering") as caught:
+        faircut.sweep(NETWORK, GOAL, ASKED[:2], scheduler=address, control=faircut.Control(close))
+    assert "install" not in str(caught.value)

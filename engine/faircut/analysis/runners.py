@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from typing import Any
 
 from faircut.analysis.scenarios import Scenario, ScenarioResult, SweepJob, solve_scenario
-from faircut.control import Control
+from faircut.control import Control, Progress
 from faircut.errors import FairCutError, InputError
 from faircut.solvers.compiling import warm_up
 from faircut.solvers.shared.child import HelperFailed, stream_from_child
 
 Receiver = Callable[[ScenarioResult], None]
 
-_CONNECT_SECONDS, _POLL_SECONDS = 10, 0.1
+_CONNECT_SECONDS, _POLL_SECONDS, _ASK_SECONDS = 10, 0.1, 2
+# How long a cluster may have no worker, or its scheduler give no answer.
+_PATIENCE_SECONDS = 20
+_RESUME = "then run the sweep again to resume"
 
 
 def run_locally(
@@ -73,22 +78,79 @@ def run_on_dask(
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address} ({error}). Start one with: dask scheduler") from error
-    with client:
+    cluster = _Cluster(client, address, control)
+    try:
         # Scattered data dies with its worker; a task that returns the job can be run again.
         shared = client.compute(dask.delayed(job, traverse=False))
         waiting = distributed.as_completed(
             client.map(solve_scenario, list(scenarios), job=shared, pure=False), loop=client.loop
         )
         while not waiting.is_empty() and not control.over:
-            finished = waiting.next_batch(block=False)
-            for future in finished:
-                try:
-                    result = future.result()
-                except FairCutError:
-                    raise
-                except Exception as error:
-                    advice = "Check that every worker has FairCut installed, then run the sweep again to resume."
-                    raise FairCutError(f"The Dask cluster failed: {error!r}. {advice}") from error
-                receive(result)
-            if not finished:
+            if finished := waiting.next_batch(block=False):
+                for future in finished:
+                    receive(cluster.result_of(future))
+            else:
+                cluster.check()
                 time.sleep(_POLL_SECONDS)
+    finally:
+        # A dead scheduler cannot acknowledge the goodbye.
+        with contextlib.suppress(OSError):
+            client.close(timeout=_ASK_SECONDS)
+
+
+class _Cluster:
+    """Watches a cluster, since Dask itself waits for ever on one that cannot work."""
+
+    def __init__(self, client: Any, address: str, control: Control) -> None:
+        self.client, self.address, self.control = client, address, control
+        self._last_working, self._next_check = time.monotonic(), 0.0
+
+    def check(self) -> None:
+        if time.monotonic() < self._next_check:
+            return
+        workers = self._worker_count()
+        self._next_check = time.monotonic() + _ASK_SECONDS
+        if workers:
+            self._last_working = time.monotonic()
+        elif time.monotonic() - self._last_working < _PATIENCE_SECONDS:
+            missing = "an answer from" if workers is None else "a worker to join"
+            self.control.report(Progress(f"Waiting for {missing} the Dask scheduler at {self.address}"))
+        elif workers is None:
+            raise self._lost()
+        else:
+            raise InputError(
+                f"The Dask scheduler at {self.address} has had no workers for {_PATIENCE_SECONDS} s. "
+                f"Start one with `dask worker {self.address}`, {_RESUME}."
+            )
+
+    def result_of(self, future: Any) -> ScenarioResult:
+        import distributed
+
+        try:
+            result = future.result()
+        except FairCutError:
+            raise
+        except Exception as error:
+            if self._worker_count() is None:
+                raise self._lost() from error
+            if isinstance(error, distributed.KilledWorker):
+                advice = "Check the workers' memory and logs"
+            elif future.cancelled():
+                advice = "Check the scheduler's log"
+            else:
+                advice = "Check that the scheduler and every worker have this version of FairCut installed"
+            raise FairCutError(f"The Dask cluster failed: {error!r}. {advice}, {_RESUME}.") from error
+        self._last_working = time.monotonic()
+        return result
+
+    def _worker_count(self) -> int | None:
+        """None if the scheduler does not answer."""
+        if self.client.status != "running":
+            return None
+        try:
+            return len(self.client.nthreads(callback_timeout=_ASK_SECONDS))
+        except (OSError, RuntimeError, AttributeError):  # A client that is reconnecting has no scheduler to ask.
+            return None
+
+    def _lost(self) -> FairCutError:
+        return FairCutError(f"The Dask scheduler at {self.address} stopped answering. Start it again, {_RESUME}.")
