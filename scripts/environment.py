@@ -91,7 +91,7 @@ def _install(packages: list[str]) -> bool:
     if not shutil.which("apt-get"):
         print(f"Install your system's equivalents of these Debian packages: {' '.join(packages)}", file=sys.stderr)
         return False
-    as_root = [] if os.geteuid() == 0 else ["sudo", "--non-interactive"]
+    as_root = [] if sys.platform != "win32" and os.geteuid() == 0 else ["sudo", "--non-interactive"]
     if not as_root or (shutil.which("sudo") and not subprocess.run([*as_root, "true"], capture_output=True).returncode):
         print(f"Installing system packages: {' '.join(packages)}", flush=True)
         apt = [*as_root, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
