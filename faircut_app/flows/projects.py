@@ -8,6 +8,7 @@ from pathlib import Path
 from faircut.control import Control
 from faircut.errors import Cancelled, FairCutError
 from faircut.project.file import open_project, save_project
+from faircut.project.layers import UNSAVED_EDITS
 from faircut.project.state import Project
 from faircut.samples import FIRST_SAMPLE, load_sample
 from faircut_app.dialogs import asking
@@ -67,6 +68,8 @@ class Projects:
         def arrive(project: Project) -> None:
             self.document.open(project, path, unsaved=unsaved)
             self._remember(path)
+            if edits := [finding.message for finding in project.atlas.findings if finding.about == UNSAVED_EDITS]:
+                self.space.banner.news("\n".join(edits))
             then()
 
         def fail(error: FairCutError) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import shutil
-import tempfile
 from datetime import datetime
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer
 
 from faircut.atlas.atlas import Atlas
 from faircut.errors import FairCutError
+from faircut.exporting.atomic import new_folder
 from faircut.project.file import open_project, save_project, update_project
 from faircut.project.state import Project
 from faircut_app.flows.projects import Projects
@@ -136,7 +136,7 @@ class Recovery(QObject):
     def _folder(self) -> Path:
         if self._own is None:
             self._root.mkdir(parents=True, exist_ok=True)
-            folder = Path(tempfile.mkdtemp(dir=self._root))
+            folder = new_folder(self._root)
             if (lock := _lock(folder)) is None:
                 raise OSError(f"cannot lock {folder}")
             self._own = folder, lock

@@ -58,7 +58,7 @@ def write_briefing(project: Project, shown: Shown, view: View | None, path: Path
     document.setHtml(_html(project, shown, writer.width() if len(scene.parts) else 0))
     document.setPageSize(QSizeF(writer.width(), writer.height() - _FOOTER))
     _print(document, writer, font)
-    write_buffer(buffer, path)
+    write_buffer(buffer, path, project.atlas.input_files)
 
 
 def _print(document: QTextDocument, writer: QPdfWriter, font: QFont) -> None:

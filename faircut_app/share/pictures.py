@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QImage, QImageWriter, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
 from faircut.exporting.atomic import replacing
+from faircut.exporting.guard import Inputs, check_target
 from faircut_app.map.drawing import Drawing
 from faircut_app.map.furniture import draw_furniture
 from faircut_app.map.look import Look
@@ -58,9 +59,10 @@ def write_picture(scene: Scene, look: Look, view: View, path: Path) -> None:
         _paint(drawing, scene, look, view)
     else:
         QImageWriter(buffer, b"png").write(map_image(scene, look, view))
-    write_buffer(buffer, path)
+    write_buffer(buffer, path, scene.atlas.input_files)
 
 
-def write_buffer(buffer: QBuffer, path: Path) -> None:
+def write_buffer(buffer: QBuffer, path: Path, inputs: Inputs) -> None:
+    check_target(path, inputs)
     with replacing(path) as draft:
         draft.write_bytes(buffer.data().data())

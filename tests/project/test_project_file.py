@@ -65,6 +65,7 @@ def test_a_result_from_before_an_edit_keeps_its_costs_and_stays_out_of_date(save
 
 def test_updating_in_place_equals_saving_afresh(saved):
     project = faircut.open_project(saved)
+    faircut.save_project(project, saved)
     project = replace(project, goal=replace(project.goal, target=0.1), curve=None)
     update_project(project, saved)
     assert plain(faircut.open_project(saved)) == plain(project)
@@ -103,7 +104,6 @@ def test_a_newer_version_is_refused(saved):
     [
         "DELETE FROM faircut WHERE key = 'goal'",
         "UPDATE faircut SET value = replace(value, '0.4', '0.5') WHERE key = 'goal'",
-        "DELETE FROM links WHERE fid = 2",
         "DROP TABLE layer_1",
         0,
         50,
@@ -125,7 +125,7 @@ def test_another_geopackage_is_not_taken_for_a_project(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "moment", ["faircut.project.layers.write_layer", "faircut.project.file._write_state", "os.fsync"]
+    "moment", ["faircut.project.layers.write_layer", "faircut.project.state_table.write_rows", "os.fsync"]
 )
 def test_a_process_killed_during_a_save_leaves_the_old_project_whole(saved, moment):
     script = f"""

@@ -1,5 +1,7 @@
 """A project that uses every part of the format, and what it means for two projects to be equal."""
 
+import sqlite3
+from contextlib import closing, contextmanager
 from dataclasses import fields, is_dataclass, replace
 
 import numpy as np
@@ -64,3 +66,12 @@ def plain(value):
     if isinstance(value, shapely.Geometry):
         return value.wkb
     return None if isinstance(value, float) and np.isnan(value) else value
+
+
+@contextmanager
+def gis(path):
+    """A connection that can edit layers. The spatial index's triggers call functions that only a GIS has."""
+    with closing(sqlite3.connect(path, isolation_level=None)) as database:
+        for name in ("IsEmpty", "MinX", "MaxX", "MinY", "MaxY"):
+            database.create_function(f"ST_{name}", 1, lambda _: 0)
+        yield database

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 import re
+import shutil
 import warnings
 from pathlib import Path
 from typing import Any
@@ -17,47 +19,49 @@ import shapely
 from faircut.atlas.antimeridian import cut_at_antimeridian
 from faircut.atlas.map_plane import LON_LAT
 from faircut.errors import InputError
-from faircut.exporting.atomic import replacing
-from faircut.exporting.project_marker import is_project
+from faircut.exporting import geopackage, shapefiles
+from faircut.exporting.atomic import replacing, scratch_folder
+from faircut.exporting.guard import Inputs, check_export
 from faircut.linking.ids import id_text
 from faircut.text import listed
 
 FORMATS = {".geojson": "GeoJSON", ".json": "GeoJSON", ".gpkg": "GPKG", ".shp": "ESRI Shapefile", ".csv": "CSV"}
+_MOST_FIELDS = {"GPKG": 1998, "ESRI Shapefile": 2046}
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 _NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
-_SHAPEFILE_NAME_BYTES = 10
-_SHORT_NAMES = {"probability": "prob", "closure_chance": "chance"}
+_CUT_SHORT = "not all of it reached the disk, which may be full"
 
 
-def check_writable(path: str | Path) -> None:
-    """Refuse a path that an export could not take, so that no solve is wasted on it."""
-    path = Path(path)
-    if path.suffix.lower() not in FORMATS:
-        raise InputError(f"Cannot write {path.name}: its extension must be one of {listed(FORMATS)}.")
-    if not path.resolve().parent.is_dir():
-        raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
-    if is_project(path):
-        raise InputError(f"{path.name} is a FairCut project, and an export would replace it. Choose another name.")
+def check_writable(path: str | Path, layer: str, inputs: Inputs = ()) -> list[str]:
+    """Refuse a path that an export could not take. Returns the tables that it would replace in a GeoPackage."""
+    if Path(path).suffix.lower() not in FORMATS:
+        raise InputError(f"Cannot write {Path(path).name}: its extension must be one of {listed(FORMATS)}.")
+    return check_export(path, layer, inputs)
 
 
-def write_table(table: pd.DataFrame, path: str | Path, layer: str) -> None:
-    """GeoJSON is RFC 7946, so in lon/lat. The other GIS formats keep the map's CRS. CSV has no geometry."""
-    check_writable(path)
-    driver = FORMATS[Path(path).suffix.lower()]
-    with replacing(path) as draft:
-        if driver == "CSV":
+def write_table(table: pd.DataFrame, path: str | Path, layer: str, inputs: Inputs = ()) -> None:
+    """GeoJSON is RFC 7946, so in lon/lat. The other GIS formats keep the table's CRS. CSV has no geometry."""
+    replaced, path = check_writable(path, layer, inputs), Path(path)
+    driver, fields = FORMATS[path.suffix.lower()], len(table.columns) - 1
+    if fields > _MOST_FIELDS.get(driver, fields):
+        raise InputError(
+            f"Cannot write {path}: it would have {fields:,} fields, and that format holds {_MOST_FIELDS[driver]:,}. "
+            "Use .geojson or .csv."
+        )
+    if driver == "CSV":
+        with replacing(path) as draft:
             _write_csv(pd.DataFrame(table.drop(columns="geometry", errors="ignore")), draft)
-            return
-        table, options = _plain_columns(table), dict[str, Any]()
-        if driver == "GeoJSON":
-            table, options = _in_lon_lat(table), {"RFC7946": "YES", "AUTODETECT_JSON_STRINGS": "NO"}
-        elif driver == "ESRI Shapefile":
-            table = table.rename(columns=_shapefile_names(list(table.columns.drop("geometry"))))
-        write_layer(table, draft, layer, driver, layer_options=options)
+    elif driver == "GPKG":
+        with geopackage.rewriting(path, replaced) as package:
+            write_layer(_plain_columns(table), package, layer, driver)
+    elif driver == "GeoJSON":
+        _write_geojson(_in_lon_lat(_plain_columns(table)), path, layer)
+    else:
+        _write_shapefile(_plain_columns(table), path)
 
 
 def write_layer(table: pd.DataFrame, path: Path, layer: str, driver: str, after: int = 0, **options: Any) -> None:
-    """Write through GDAL, `after` so many features that the layer has already.
+    """Write through GDAL, in a `scratch_folder`, `after` so many features that the layer has already.
 
     This turns its failures (a full disk, say) into the `OSError` that they are.
     """
@@ -68,11 +72,33 @@ def write_layer(table: pd.DataFrame, path: Path, layer: str, driver: str, after:
                 table, path, layer=layer, driver=driver, encoding="UTF-8", append=after > 0, **options
             )
             written = pyogrio.read_info(path, layer=layer if driver == "GPKG" else 0, force_feature_count=True)
-    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
-        raise OSError(str(error).splitlines()[0]) from error
+    except (RuntimeError, IndexError, UnicodeError) as error:  # pyogrio's own errors are RuntimeErrors.
+        raise OSError(str(error).partition("\n")[0]) from error
     # GDAL does not report every failed write.
-    if written["features"] != after + len(table):
-        raise OSError("not every feature reached the disk")
+    unindexed = driver == "GPKG" and written["geometry_type"] and not written["capabilities"]["fast_spatial_filter"]
+    if unindexed or written["features"] != after + len(table) or (getattr(table, "crs", None) and not written["crs"]):
+        raise OSError(_CUT_SHORT)
+
+
+def _write_geojson(table: gpd.GeoDataFrame, path: Path, layer: str) -> None:
+    with replacing(path) as draft, scratch_folder() as scratch:
+        options = {"RFC7946": "YES", "AUTODETECT_JSON_STRINGS": "NO"}
+        write_layer(table, made := scratch / "layer.geojson", layer, "GeoJSON", layer_options=options)
+        with made.open("rb") as file:
+            file.seek(-8, os.SEEK_END)
+            if file.read().split()[-2:] != [b"]", b"}"]:
+                raise OSError(_CUT_SHORT)
+        shutil.copyfile(made, draft)
+
+
+def _write_shapefile(table: gpd.GeoDataFrame, path: Path) -> None:
+    table = table.rename(columns=shapefiles.short_names(list(table.columns.drop("geometry"))))
+    with replacing(path, shapefiles.existing_files(path.resolve())) as draft, scratch_folder() as scratch:
+        write_layer(table, made := scratch / "layer.shp", "layer", "ESRI Shapefile")
+        if not shapefiles.is_whole(made, len(table)):
+            raise OSError(_CUT_SHORT)
+        for suffix in shapefiles.PARTS:
+            shutil.copyfile(made.with_suffix(suffix), shapefiles.part_path(draft, suffix))
 
 
 def spreadsheet_safe(cell: Any) -> Any:
@@ -102,17 +128,3 @@ def _plain_columns(table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
 def _in_lon_lat(table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     shapes = cut_at_antimeridian(np.asarray(table.geometry.to_crs(LON_LAT).array))[0]
     return table.set_geometry(gpd.array.from_shapely(shapely.orient_polygons(shapes), LON_LAT))
-
-
-def _shapefile_names(names: list[str]) -> dict[str, str]:
-    """Shorten the names to what a .dbf allows, keeping them distinct."""
-    short: dict[str, str] = {}
-    for name in names:
-        whole = re.sub(r"\W", "_", _SHORT_NAMES.get(name, name).replace("source_", "s_", 1)).encode()
-        for number in range(len(names) + 1):
-            suffix = f"_{number + 1}" * (number > 0)
-            cut = whole[: _SHAPEFILE_NAME_BYTES - len(suffix)].decode(errors="ignore") + suffix
-            if cut.casefold() not in map(str.casefold, short.values()):
-                short[name] = cut
-                break
-    return short

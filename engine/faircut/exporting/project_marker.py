@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import sqlite3
-from contextlib import closing
 from pathlib import Path
+
+from faircut.exporting.geopackage import peeking
 
 STATE_TABLE = "faircut"
 
@@ -14,7 +15,7 @@ def is_project(path: str | Path) -> bool:
     if not Path(path).is_file():
         return False
     try:
-        with closing(sqlite3.connect(f"{Path(path).resolve().as_uri()}?immutable=1", uri=True)) as database:
+        with peeking(Path(path)) as database:
             return bool(database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", [STATE_TABLE]).fetchone())
     except sqlite3.Error:
         return False

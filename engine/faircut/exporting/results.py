@@ -9,9 +9,12 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyproj
+import shapely
 
 from faircut.atlas.atlas import Atlas
 from faircut.atlas.link_shapes import link_shapes
+from faircut.atlas.map_plane import transformer
 from faircut.errors import InputError
 from faircut.exporting.formats import write_table
 from faircut.model import Goal, Lottery, Network, Plan
@@ -23,12 +26,12 @@ _RESERVED = ("fid", "geom", "geometry")
 
 def export_closures(atlas: Atlas, result: Plan | Lottery, path: str | Path) -> None:
     """Write one feature a closed link, in the format of the extension. A lottery writes those of all its plans."""
-    write_table(closures_table(atlas, result), path, "closures")
+    write_table(_in_own_crs(atlas, closures_table(atlas, result), path), path, "closures", atlas.input_files)
 
 
 def export_regions(atlas: Atlas, goal: Goal, result: Plan | Lottery, path: str | Path) -> None:
     """Write one feature a region: its status under a plan, or its chance of protection in a lottery."""
-    write_table(regions_table(atlas, goal, result), path, "regions")
+    write_table(_in_own_crs(atlas, regions_table(atlas, goal, result), path), path, "regions", atlas.input_files)
 
 
 def closures_table(atlas: Atlas, result: Plan | Lottery) -> gpd.GeoDataFrame:
@@ -97,6 +100,19 @@ def _beside(atlas: Atlas, own: Mapping[str, Any], source: pd.DataFrame, shapes: 
     wanted = [f"source_{name}" if str(name).casefold() in taken else str(name) for name in source.columns]
     table = pd.concat([pd.DataFrame(own), source.set_axis(distinct_names(wanted, taken), axis=1)], axis=1)
     return gpd.GeoDataFrame(table, geometry=gpd.array.from_shapely(shapes, atlas.shapes.crs))
+
+
+def _in_own_crs(atlas: Atlas, table: gpd.GeoDataFrame, path: str | Path) -> gpd.GeoDataFrame:
+    """Regions in degrees on another datum are worked on in WGS 84. Undo that very step, where the format allows."""
+    if atlas.source_crs is None or Path(path).suffix.lower() not in (".gpkg", ".shp"):
+        return table
+    crs = pyproj.CRS(atlas.source_crs)
+    step = transformer(crs, atlas.shapes.crs)
+    shapes = shapely.transform(
+        np.asarray(table.geometry.array),
+        lambda xy: np.column_stack(step.transform(xy[:, 0].tolist(), xy[:, 1].tolist(), direction="INVERSE")),
+    )
+    return table.set_geometry(gpd.array.from_shapely(shapes, crs))
 
 
 def _check_same_map(atlas: Atlas, network: Network) -> None:

@@ -2,140 +2,171 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
+import re
 import shutil
 import sqlite3
-import tempfile
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from dataclasses import asdict
+from contextlib import closing, suppress
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
-
-import pyogrio.errors
 
 from faircut.errors import InputError
-from faircut.exporting.atomic import replacing
-from faircut.exporting.project_marker import STATE_TABLE
+from faircut.exporting import geopackage
+from faircut.exporting.atomic import replacing, scratch_folder
+from faircut.exporting.guard import Inputs, check_save, same_file
+from faircut.exporting.project_marker import STATE_TABLE, is_project
 from faircut.model import Settings
-from faircut.project.layers import read_atlas, table_names, to_json_text, write_atlas
+from faircut.project import state_table
+from faircut.project.checks import MALFORMED, check_map_and_goal, check_results
+from faircut.project.columns import Json, to_json_text
+from faircut.project.layers import table_names, write_atlas
+from faircut.project.outside_edits import after_edits, carried_goal, noting
 from faircut.project.records import goal_from, goal_record, results_record, with_results
+from faircut.project.restoring import Restorer
 from faircut.project.state import Project
+from faircut.project.state_table import FORMAT_VERSION, NewerFormat, Rows
 
-FORMAT_VERSION = 1
-_DIGESTED = ("format_version", "map", "goal", "settings", "results", "layers_digest")
-_SQLITE_HEADER = b"SQLite format 3\0"
-_DAMAGE = (
-    sqlite3.Error,
-    KeyError,
-    TypeError,
-    ValueError,
-    pyogrio.errors.DataSourceError,
-    pyogrio.errors.DataLayerError,
-)
+# The digests of layers that a GIS edited and that this process has opened. Saving over any others would lose edits.
+_edits_seen: set[str] = set()
 
 
 def save_project(project: Project, path: str | Path) -> None:
-    """Write the whole project to one file. If that fails or is interrupted, an earlier file stays whole."""
-    with replacing(path) as draft:
-        # GDAL insists on the extension.
-        package = draft.with_suffix(".gpkg")
-        description = write_atlas(project.atlas, package)
-        with _writing(package) as database:
-            database.execute(f"CREATE TABLE {STATE_TABLE} (fid INTEGER PRIMARY KEY, key TEXT UNIQUE, value TEXT)")
-            register = "INSERT INTO gpkg_contents (table_name, data_type, identifier) VALUES (?, 'attributes', ?)"
-            database.execute(register, [STATE_TABLE, STATE_TABLE])
-            _write_state(database, project, to_json_text(description), _layers_digest(database, description))
-        package.replace(draft)
+    """Write the whole project to one file, keeping any layers and styles that a GIS added to it.
+
+    If that is refused, fails or is interrupted, an earlier file stays whole.
+    """
+    path, atlas = Path(path), project.atlas
+    check_can_save(path, atlas.input_files)
+    own = _own_tables(path)
+    needed = table_names({"layers": atlas.layers})
+    if taken := [name for name in geopackage.tables_in(path) if name not in own and name.lower() in needed]:
+        raise InputError(
+            f"Cannot write {path}: FairCut needs the name of your layer {taken[0]!r}. Rename it, or save elsewhere."
+        )
+    with geopackage.rewriting(path, own) as package:
+        description = write_atlas(atlas, package)
+        with geopackage.writing(package) as database:
+            state_table.create_table(database)
+            rows = {
+                "format_version": str(FORMAT_VERSION),
+                "map": to_json_text(description),
+                "network": to_json_text(state_table.network_record(atlas.network)),
+                "layers_digest": state_table.layers_digest(database, description),
+            }
+            state_table.write_rows(database, rows | _work_rows(project))
 
 
 def update_project(project: Project, path: str | Path) -> None:
     """Save over a file that holds this very map, which is much quicker than writing the layers again."""
-    with replacing(path) as draft, _writing(shutil.copyfile(path, draft)) as database:
-        rows = _state_rows(database)
-        _write_state(database, project, rows["map"], rows["layers_digest"])
+    check_save(path, project.atlas.input_files)
+    with replacing(path) as draft, geopackage.writing(shutil.copyfile(path, draft)) as database:
+        state_table.write_rows(database, state_table.read_rows(database) | _work_rows(project))
 
 
-@contextmanager
-def _writing(path: Path) -> Iterator[sqlite3.Connection]:
-    try:
-        with closing(sqlite3.connect(path)) as database, database:
-            yield database
-    except sqlite3.Error as error:
-        raise OSError(str(error)) from error
-
-
-def _write_state(database: sqlite3.Connection, project: Project, description: str, layers_digest: str) -> None:
+def _work_rows(project: Project) -> Rows:
+    """All that can change while the map does not. A key that is added here is saved and digested."""
     values = {
         "goal": goal_record(project.goal),
         "settings": asdict(project.settings),
         "results": results_record(project),
     }
-    rows = {"format_version": str(FORMAT_VERSION), "map": description, "layers_digest": layers_digest}
-    rows |= {key: to_json_text(value) for key, value in values.items()}
-    rows["digest"] = _state_digest(rows)
-    database.execute(f"DELETE FROM {STATE_TABLE}")
-    database.executemany(f"INSERT INTO {STATE_TABLE} (key, value) VALUES (?, ?)", rows.items())
+    return {key: to_json_text(value) for key, value in values.items()}
 
 
-def _state_rows(database: sqlite3.Connection) -> dict[str, str]:
-    return dict(database.execute(f"SELECT key, value FROM {STATE_TABLE}"))
+def check_can_save(path: str | Path, inputs: Inputs = ()) -> None:
+    """Ask the guard, and refuse to replace a project whose layers hold edits that were never opened."""
+    check_save(path, inputs)
+    if not is_project(path):
+        return
+    unseen = False
+    with suppress(NewerFormat, *MALFORMED), geopackage.peeking(Path(path)) as database:
+        values = state_table.values_of(state_table.read_rows(database))
+        unseen = _edits(database, values) not in {None, *_edits_seen}
+    if unseen:
+        raise InputError(
+            f"Cannot write {path}: its layers were edited in another program, and saving would undo that. "
+            "Choose another name, or open it again to take in the edits."
+        )
+
+
+def _own_tables(path: Path) -> list[str]:
+    """The tables that a save replaces. The guard has let through only a project or a lone export."""
+    tables = geopackage.tables_in(path)
+    if STATE_TABLE not in tables:
+        return list(tables)
+    try:
+        with geopackage.peeking(path) as database:
+            return [STATE_TABLE, *table_names(json.loads(state_table.read_rows(database)["map"]))]
+    except MALFORMED:
+        return [STATE_TABLE, *table_names({"layers": ()}), *filter(re.compile(r"layer_\d+").fullmatch, tables)]
+
+
+def _edits(database: sqlite3.Connection, values: Json) -> str | None:
+    """The layers' digest, if they are no longer as they were saved."""
+    digest = state_table.layers_digest(database, values["map"], values["format_version"])
+    return None if digest == values["layers_digest"] else digest
 
 
 def open_project(path: str | Path) -> Project:
-    """Read a project. Raises `InputError` for a file that is damaged, or that a newer FairCut wrote."""
+    """Read a project. If a GIS has edited its layers, its results are out of date, and its findings say so.
+
+    Raises `InputError` for a file that is damaged, or that a newer FairCut wrote.
+    """
     path = Path(path)
     if not path.is_file():
         raise InputError(f"There is no project file {path}.")
-    with tempfile.TemporaryDirectory(prefix="faircut-", ignore_cleanup_errors=True) as scratch:
-        try:
+    try:
+        with scratch_folder() as scratch:
             # SQLite may make files beside a database even to read it.
-            copy = Path(shutil.copyfile(path, Path(scratch, "project.gpkg")))
-            parts = _checked_parts(copy, path.name)
-            atlas = read_atlas(copy, json.loads(parts["map"]))
-            project = Project(atlas, goal_from(json.loads(parts["goal"])), Settings(**json.loads(parts["settings"])))
-            return with_results(project, json.loads(parts["results"]))
-        except OSError as error:
-            raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
-        except InputError:
-            raise
-        except _DAMAGE as error:
-            raise InputError(f"{path.name} is damaged, and cannot be opened ({error}). Use an earlier copy.") from error
+            project = _read(geopackage.copy_with_journal(path, scratch / "project.gpkg"), path.name)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
+    if project is None:
+        raise InputError(
+            f"{path.name} is not a FairCut project. To use the layers in it, load them as regions or links."
+        )
+    # A project that was moved to where one of its sources used to be can still be saved.
+    sources = tuple(file for file in project.atlas.input_files if not same_file(Path(file), path))
+    return replace(project, atlas=replace(project.atlas, input_files=sources))
 
 
-def _checked_parts(copy: Path, name: str) -> dict[str, str]:
-    not_ours = f"{name} is not a FairCut project. To use the layers in it, load them as regions or links."
-    with copy.open("rb") as file:
-        if file.read(len(_SQLITE_HEADER)) != _SQLITE_HEADER:
-            raise InputError(f"{name} is not a FairCut project, or is damaged.")
-    with closing(sqlite3.connect(copy)) as database:
-        if not database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", [STATE_TABLE]).fetchone():
-            raise InputError(not_ours)
-        rows = _state_rows(database)
-        if (version := int(rows["format_version"])) > FORMAT_VERSION:
+def _read(copy: Path, name: str) -> Project | None:
+    """None for a database that is not a project."""
+    if not geopackage.is_database(copy):
+        raise InputError(f"{name} is not a FairCut project, or is damaged.")
+    edits = None
+    try:
+        with closing(sqlite3.connect(copy)) as database:
+            if not database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", [STATE_TABLE]).fetchone():
+                return None
+            values = state_table.values_of(state_table.read_rows(database))
+            edits = _edits(database, values)
+        project = _project_from(copy, values, edited=edits is not None)
+    except NewerFormat as newer:
+        raise InputError(
+            f"{name} was saved by a newer FairCut (format version {newer}; this one reads up to {FORMAT_VERSION}). "
+            "Update FairCut to open it."
+        ) from None
+    except MALFORMED as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
+        if edits:
             raise InputError(
-                f"{name} was saved by a newer FairCut (format version {version}; this one reads up to "
-                f"{FORMAT_VERSION}). Update FairCut to open it."
-            )
-        whole = rows["digest"] == _state_digest(rows)
-        if not whole or rows["layers_digest"] != _layers_digest(database, json.loads(rows["map"])):
-            raise InputError(
-                f"{name} is damaged, or was edited outside FairCut, so its results cannot be trusted. "
-                "Use an earlier copy, or load its layers as regions and links."
-            )
-    return rows
+                f"{name} was edited outside FairCut, and cannot be opened until this is mended: {cause}."
+            ) from error
+        raise InputError(f"{name} is damaged, and cannot be opened ({cause}). Use an earlier copy.") from error
+    if edits:
+        _edits_seen.add(edits)
+    return project
 
 
-def _state_digest(rows: dict[str, str]) -> str:
-    """SQLite keeps no checksums, and one changed bit in a cost or an id would go unseen."""
-    return hashlib.sha256("\n".join(rows[key] for key in _DIGESTED).encode()).hexdigest()
-
-
-def _layers_digest(database: sqlite3.Connection, description: dict[str, Any]) -> str:
-    digest = hashlib.sha256()
-    for table in table_names(description):
-        rows = database.execute(f"SELECT * FROM {table} ORDER BY fid")
-        while batch := rows.fetchmany(1000):
-            digest.update(json.dumps(batch, default=bytes.hex).encode())
-    return digest.hexdigest()
+def _project_from(copy: Path, values: Json, *, edited: bool) -> Project:
+    saved = state_table.network_from(values["network"]) if edited and values["network"] else None
+    restorer = Restorer(copy, values["map"], edited, saved)
+    project = Project(restorer.atlas(), goal_from(values["goal"]), Settings(**values["settings"]))
+    check_map_and_goal(project)
+    if edited:
+        return after_edits(project, values["results"], restorer)
+    goal, losses = carried_goal(project.goal, project.network, restorer)
+    project = with_results(noting(replace(project, goal=goal), losses), values["results"])
+    check_results(project)
+    return project

@@ -1,37 +1,36 @@
-"""A map as GeoPackage layers, and back, with every cell as it was."""
+"""Write a map as GeoPackage layers."""
 
 from __future__ import annotations
 
-import json
+from collections.abc import Iterable
+from dataclasses import fields
 from pathlib import Path
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import pyogrio
-import pyproj
 import shapely
 
 from faircut.arrays import only_where
-from faircut.atlas.atlas import Atlas, Finding, LinkLayer
+from faircut.atlas.atlas import Atlas
 from faircut.exporting.formats import write_layer
-from faircut.model import Network
-from faircut.reading.rows import distinct_names
+from faircut.project.columns import Json, storable, stored
 
-Json = dict[str, Any]
-
-_RESERVED = ("fid", "geom", "geometry")
+_STORED_APART = ("network", "shapes", "links", "layers", "findings", "backdrop")
+# JSON holds the other fields of `Atlas` as they are. A file that lacks one gets its default.
+PLAIN_FIELDS = tuple(field.name for field in fields(Atlas) if field.name not in _STORED_APART)
+# What a finding is about if it holds only until the next save.
+UNSAVED_EDITS = "edits outside FairCut"
 _CHUNK = 2000
 
 
 def write_atlas(atlas: Atlas, path: Path) -> Json:
     """Write the map's layers, and return the description that `read_atlas` needs."""
     network, size, crs = atlas.network, atlas.network.region_count, atlas.shapes.crs
-    shapes, ids = np.asarray(atlas.shapes.array), np.array(network.ids, dtype=object)
+    shapes, ids = np.asarray(atlas.shapes.array), _texts(network.ids)
 
     def write(layer: str, own: Json, geometry: np.ndarray, attributes: pd.DataFrame | None = None) -> list[Json]:
-        cells, columns = _stored(pd.DataFrame() if attributes is None else attributes, list(own))
+        cells, columns = stored(pd.DataFrame() if attributes is None else attributes, list(own))
         table = gpd.GeoDataFrame(own | cells, geometry=gpd.array.from_shapely(geometry, crs))
         kinds = set(table.geom_type.dropna())
         options = {"geometry_type": kinds.pop() if len(kinds) == 1 else "Unknown", "promote_to_multi": False}
@@ -40,7 +39,7 @@ def write_atlas(atlas: Atlas, path: Path) -> Json:
             write_layer(table.iloc[start : start + _CHUNK], path, layer, "GPKG", start, **options)
         return columns
 
-    names = np.array(network.names[:size], dtype=object)
+    names = _texts(network.names[:size])
     columns = write("regions", {"region_id": ids[:size], "region_name": names}, shapes[:size], network.attributes)
     write("junctions", {"junction_id": ids[size:]}, shapes[size:])
     write("backdrop", {"part": np.arange(len(atlas.backdrop))}, np.array(atlas.backdrop, dtype=object))
@@ -52,13 +51,14 @@ def write_atlas(atlas: Atlas, path: Path) -> Json:
     for at, layer in enumerate(atlas.layers):
         features = layer.features
         own = {"source_row": features.index.to_numpy(np.int64), "source_cost": layer.costs}
+        own["source_feature"] = np.arange(len(features))
         attributes = pd.DataFrame(features.drop(columns=features.geometry.name))
-        stored = write(f"layer_{at}", own, np.asarray(features.geometry.array), attributes)
-        layers.append({"name": layer.name, "kind": layer.kind, "snap_km": layer.snap_km, "columns": stored})
+        described = write(f"layer_{at}", own, np.asarray(features.geometry.array), attributes)
+        layers.append({"name": layer.name, "kind": layer.kind, "snap_km": layer.snap_km, "columns": described})
     return {
-        **{"name": atlas.name, "credits": atlas.credits, "guessed_encoding": atlas.guessed_encoding},
+        **{key: getattr(atlas, key) for key in PLAIN_FIELDS},
         **{"crs": crs.to_wkt(), "columns": columns, "layers": layers},
-        "findings": [finding.to_json() for finding in atlas.findings],
+        "findings": [finding.to_json() for finding in atlas.findings if finding.about != UNSAVED_EDITS],
     }
 
 
@@ -66,75 +66,5 @@ def table_names(description: Json) -> list[str]:
     return ["regions", "junctions", "backdrop", "links", *(f"layer_{at}" for at in range(len(description["layers"])))]
 
 
-def read_atlas(path: Path, description: Json) -> Atlas:
-    crs = pyproj.CRS.from_wkt(description["crs"])
-    regions, junctions, backdrop, links, *features = (
-        pyogrio.read_dataframe(path, layer=name) for name in table_names(description)
-    )
-    junction_ids = junctions["junction_id"].tolist()
-    ids = pd.Index([*regions["region_id"].tolist(), *junction_ids], dtype=object)
-    network = Network(
-        ids=tuple(ids),
-        tails=ids.get_indexer(links["from"].astype(object)),
-        heads=ids.get_indexer(links["to"].astype(object)),
-        costs=links["cost"].to_numpy(),
-        names=(*regions["region_name"].tolist(), *junction_ids),
-        attributes=_restored(regions, description["columns"]),
-        transit_count=len(junction_ids),
-    )
-    layers = []
-    for table, layer in zip(features, description["layers"], strict=True):
-        cells = _restored(table, layer["columns"]).set_axis(table["source_row"].tolist())
-        frame = gpd.GeoDataFrame(cells, geometry=gpd.array.from_shapely(_shapes(table), crs))
-        layers.append(LinkLayer(layer["name"], layer["kind"], frame, table["source_cost"].to_numpy(), layer["snap_km"]))
-    points = _shapes(links)
-    return Atlas(
-        network,
-        gpd.GeoSeries(np.concatenate([_shapes(regions), _shapes(junctions)]), crs=crs),
-        pd.DataFrame(links[["layer", "feature"]]).assign(x=shapely.get_x(points), y=shapely.get_y(points)),
-        tuple(layers),
-        tuple(Finding(**finding) for finding in description["findings"]),
-        description["name"],
-        description["credits"],
-        description["guessed_encoding"],
-        tuple(_shapes(backdrop)),
-    )
-
-
-def _shapes(table: gpd.GeoDataFrame) -> np.ndarray:
-    return np.asarray(table.geometry.array)
-
-
-def _stored(attributes: pd.DataFrame, taken: list[str]) -> tuple[Json, list[Json]]:
-    """A column that mixes numbers and text is stored as JSON text, since a field has one type."""
-    cells, columns = {}, []
-    fields = distinct_names(
-        (str(name).replace('"', "'") or "column" for name in attributes.columns), [*taken, *_RESERVED]
-    )
-    for name, field in zip(attributes.columns, fields, strict=True):
-        column = attributes[name]
-        if isinstance(column.dtype, np.dtype) and column.dtype.kind in "bif":
-            kind, cells[field] = column.dtype.name, column.to_numpy()
-        else:
-            values = column.astype(object).where(column.notna(), None).tolist()
-            kind = "text" if all(value is None or isinstance(value, str) for value in values) else "json"
-            cells[field] = np.array(values if kind == "text" else list(map(to_json_text, values)), dtype=object)
-        columns.append({"name": name, "field": field, "type": kind})
-    return cells, columns
-
-
-def _restored(table: pd.DataFrame, columns: list[Json]) -> pd.DataFrame:
-    cells = {}
-    for column in columns:
-        stored = table[column["field"]]
-        if column["type"] == "text":
-            cells[column["name"]] = stored.astype(object).where(stored.notna(), None)
-        elif column["type"] == "json":
-            cells[column["name"]] = pd.Series(list(map(json.loads, stored.tolist())), dtype=object)
-        else:
-            cells[column["name"]] = stored.astype(column["type"])
-    return pd.DataFrame(cells, index=range(len(table)))
-
-
-def to_json_text(value: object) -> str:
-    return json.dumps(value, default=lambda odd: odd.item() if isinstance(odd, np.generic) else str(odd))
+def _texts(values: Iterable[str]) -> np.ndarray:
+    return np.array([storable(str(value)) for value in values], dtype=object)
