@@ -13,6 +13,13 @@ import pandas as pd
 from faircut.arrays import Floats
 from faircut.errors import InputError, Undecided
 
+# Stands in a workbook's cell whose formula was never worked out.
+UNSTORED = "formula with no stored result"
+
+_NO_VALUE = frozenset(
+    ("", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "-", "–", "—", "?", ".", "..", "...", ":")
+)
+_PERCENTAGE = re.compile(r"-?[0-9]+\.[0-9]+ ?%")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _DECORATION = re.compile(r"^[\s'$€£¥₹]+|[\s$€£¥₹%]+$")
 _PLAIN = re.compile(r"[+-]?\d+([eE][+-]?\d+)?")
@@ -25,6 +32,19 @@ _WRITTEN = {
 
 def is_blank(cell: object) -> bool:
     return not cell.strip() if isinstance(cell, str) else bool(pd.isna(cell))
+
+
+def is_missing(cell: object) -> bool:
+    """Whether a cell is blank, or has one of the usual marks for no value."""
+    return cell.strip().casefold() in _NO_VALUE if isinstance(cell, str) else bool(pd.isna(cell))
+
+
+def is_number(cell: object) -> bool:
+    """Whether a cell is a number with either decimal mark."""
+    if isinstance(cell, str):
+        text = _bare(cell)
+        return any(not math.isnan(_read(text, mark)) for mark in ".,")
+    return isinstance(cell, int | float | np.number)
 
 
 def _bare(text: str) -> str:
@@ -45,7 +65,7 @@ def decimal_evidence(cells: Iterable[object]) -> dict[str, str]:
     """Map '.' and ',' to a cell that is a number only with that decimal mark, and '?' to one that reads both ways."""
     evidence: dict[str, str] = {}
     for cell in dict.fromkeys(cells):
-        if isinstance(cell, str) and ("." in cell or "," in cell):
+        if isinstance(cell, str) and ("." in cell or "," in cell) and not _PERCENTAGE.fullmatch(cell):
             text = _bare(cell)
             marks = [mark for mark in ".," if not math.isnan(_read(text, mark))]
             if marks:
@@ -54,7 +74,7 @@ def decimal_evidence(cells: Iterable[object]) -> dict[str, str]:
 
 
 def ambiguous_number(cell: str) -> Undecided:
-    point, comma = (f"{_read(_bare(cell), mark):g}" for mark in ".,")
+    point, comma = (f"{_read(_bare(cell), mark):.12g}" for mark in ".,")
     return Undecided(
         f"{cell!r} could mean {point} or {comma}.",
         "decimal",
@@ -78,10 +98,19 @@ def parse_numbers(values: pd.Series, decimal: str | None = None, likely: str | N
 
     def number(cell: object) -> float:
         if isinstance(cell, str):
-            return float(cell) if _PLAIN.fullmatch(cell) else _read(_bare(cell), mark)
+            if _PLAIN.fullmatch(cell):
+                return float(cell)
+            # A percentage does not run to thousands.
+            return _read(_bare(cell), "." if _PERCENTAGE.fullmatch(cell) else mark)
         return float(cell) if isinstance(cell, int | float | np.number) else math.nan
 
     return np.array([number(cell) for cell in cells], dtype=np.float64)
+
+
+def parse_shares(values: pd.Series) -> Floats:
+    """Return a column of shares, in which 25% is 0.25."""
+    percentages = [isinstance(cell, str) and cell.rstrip().endswith("%") for cell in values.tolist()]
+    return parse_numbers(values) / np.where(percentages, 100, 1)
 
 
 def _plain_numbers(cells: list[object], decimal: str | None, likely: str | None) -> Floats | None:

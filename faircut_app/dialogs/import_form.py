@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QRegularExpressionValidator
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
 
 from faircut.linking.preview import Preview
@@ -17,6 +19,8 @@ _KINDS = [
     ("Direct: links only its two ends (flights, ferries)", "direct"),
 ]
 _DIRECTIONS = [("Add the two costs up", "sum"), ("Count the link once", "once")]
+_DECIMALS = [("Detect it", None), ("Point: 1,234.5", "."), ("Comma: 1.234,5", ",")]
+_LAYOUTS = [("Detect it", None), ("A list, with a row for each link", "list"), ("A matrix", "matrix")]
 # Each column's label, and what choosing none means.
 _COLUMNS = {
     "id_column": ("Region id", "Choose a column"),
@@ -29,8 +33,12 @@ _COLUMNS = {
 _TEXTS = {
     "crs": ("CRS", "As the file says, or such as EPSG:32629"),
     "encoding": ("Text encoding", "Detect it, or such as cp1252"),
+    "header_row": ("Header is in row", "Detect it, or 0 for no header"),
     "snap_km": ("Lines may end outside by (km)", "The usual distance"),
 }
+_RARE = {*_TEXTS, "decimal", "layout"}
+# These change which columns a table has, so the preview is read again.
+REREAD = ("encoding", "header_row", "layout")
 
 
 class ImportForm(QWidget):
@@ -44,14 +52,21 @@ class ImportForm(QWidget):
         self._preview: Preview | None = None
         self.choices = {name: Choice(lambda _: self.reread.emit()) for name in ("role", "layer")}
         self.choices |= {name: Choice() for name in ("kind", *_COLUMNS, "both_directions")}
+        self.choices |= {"decimal": Choice(), "layout": Choice(lambda _: self.reread.emit())}
+        self.choices["decimal"].offer(_DECIMALS)
+        self.choices["layout"].offer(_LAYOUTS)
         self.texts = {name: QLineEdit(placeholderText=hint) for name, (_, hint) in _TEXTS.items()}
-        self.texts["encoding"].editingFinished.connect(self._reread_if_edited)
+        self.texts["header_row"].setValidator(QRegularExpressionValidator(r"[0-9]{0,7}", self))
+        for name in ("encoding", "header_row"):
+            self.texts[name].editingFinished.connect(partial(self._reread_if_edited, self.texts[name]))
         self._more = button("More options", self.expand, "link")
         titles = {
             "role": "Use it as",
             "layer": "Layer",
             "kind": "Kind of link",
             "both_directions": "If listed both ways",
+            "decimal": "Decimal mark",
+            "layout": "The table is",
         }
         titles |= {name: title for name, (title, _) in (_COLUMNS | _TEXTS).items()}
         self._form = QFormLayout(self)
@@ -86,7 +101,8 @@ class ImportForm(QWidget):
         fields |= {name: field.text().strip() for name, field in self.texts.items() if name in self._applying()}
         if "name_column" in fields:
             fields["name_column"] = fields["name_column"] or fields["id_column"]
-        return {name: value for name, value in fields.items() if value}
+        fields = {name: value for name, value in fields.items() if value}
+        return fields | ({"header_row": int(fields["header_row"])} if "header_row" in fields else {})
 
     def take(self, name: str, value: Any) -> bool:
         """Put the answer to a question in its field. False if it has none."""
@@ -94,9 +110,10 @@ class ImportForm(QWidget):
             return False
         if name in self.texts:
             self.texts[name].setText(str(value))
-            self.expand()
         else:
             self.choices[name].pick(value)
+        if name in _RARE:
+            self.expand()
         return True
 
     def expand(self) -> None:
@@ -109,8 +126,10 @@ class ImportForm(QWidget):
     def _applying(self) -> set[str]:
         preview = self._preview
         if preview is None:
-            return {"encoding"}
-        names = {"encoding", *["role"] * self._has_map, *["layer"] * (len(preview.layers) > 1)}
+            return {"encoding", "header_row", *["layout"] * self._has_map}
+        names = {"encoding", "decimal", *["role"] * self._has_map, *["layer"] * (len(preview.layers) > 1)}
+        if preview.plain:
+            names.add("header_row")
         if preview.role == "regions":
             return names | {"id_column", "name_column", "crs"}
         if preview.role == "join":
@@ -118,16 +137,17 @@ class ImportForm(QWidget):
         if preview.shape in ("table", "matrix"):
             return names | {
                 "both_directions",
+                "layout",
                 *("from_column", "to_column", "cost_column") * (preview.shape == "table"),
             }
-        return names | {"kind", "cost_column", "crs", "snap_km"}
+        return names | {"kind", "cost_column", "both_directions", "crs", "snap_km"}
 
     def _arrange(self) -> None:
         for name, field in self._fields().items():
-            self._form.setRowVisible(field, name in self._applying() and (self._expanded or name not in _TEXTS))
+            self._form.setRowVisible(field, name in self._applying() and (self._expanded or name not in _RARE))
         self._form.setRowVisible(self._form.rowCount() - 1, not self._expanded)
 
-    def _reread_if_edited(self) -> None:
-        if self.texts["encoding"].isModified():
-            self.texts["encoding"].setModified(False)
+    def _reread_if_edited(self, field: QLineEdit) -> None:
+        if field.isModified():
+            field.setModified(False)
             self.reread.emit()

@@ -17,8 +17,8 @@ from faircut.linking.joins import join_table
 from faircut.linking.loading import add_links, load_map
 from faircut.linking.preview import Preview, preview
 from faircut.reading.files import Role
-from faircut.reading.sources import JoinSource, LinkSource, RegionSource, Source
-from faircut_app.dialogs.import_form import ImportForm
+from faircut.reading.sources import JoinSource, LinkSource, RegionSource
+from faircut_app.dialogs.import_form import REREAD, ImportForm
 from faircut_app.dialogs.question import Question
 from faircut_app.jobs import Job
 from faircut_app.map.scene import scene_for
@@ -81,7 +81,8 @@ class ImportDialog(QDialog):
 
     def _read(self) -> None:
         fields = self._fields()
-        source, role = Source(self.path, fields.get("layer"), encoding=fields.get("encoding")), self.role
+        reading = {name: value for name, value in fields.items() if name in ("layer", *REREAD)}
+        source, role = LinkSource(self.path, **reading), self.role
         self._previewed = False
         self._run("Reading", partial(preview, source, role, self.base), self._show)
 
@@ -114,7 +115,7 @@ class ImportDialog(QDialog):
     def _take_answer(self, option: str, value: object) -> None:
         if not self.form.take(option, value):
             self._answers[option] = value
-        (self._load if self._previewed else self._read)()
+        (self._load if self._previewed and option not in REREAD else self._read)()
 
     def _run(self, title: str, work: Callable[[Control], Any], then: Callable[[Any], None]) -> None:
         def settle(act: Callable[[Any], None], outcome: Any) -> None:

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QColorDialog, QMenu, QWidget
 
 from faircut.errors import InputError
 from faircut.model import Group
+from faircut.model.labels import label_warnings
 from faircut.text import counted, percent
 from faircut_app import edits
 from faircut_app.document import overlapping
@@ -167,6 +168,8 @@ class GroupsStep(QWidget):
             goal = edits.grouped_by(project.goal, project.network, name, add)
             self.document.groups_may_overlap = overlapping(goal)
             self.document.edit_goal("Make groups from a column", goal)
+            if warnings := label_warnings(project.network, name):
+                self.space.banner.problem(" ".join(warnings))
 
     def _add_people(self, kind: str, name: str) -> None:
         goal = self.document.project.goal

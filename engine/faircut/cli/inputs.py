@@ -8,12 +8,14 @@ from dataclasses import replace
 from typing import Any
 
 from faircut.cli.map_inputs import read_map
+from faircut.cli.reports import warn
 from faircut.control import Control
 from faircut.errors import InputError
 from faircut.linking.ids import match_regions, resolve_ids
 from faircut.linking.outbreaks import region_ids
 from faircut.model import Goal, Group, Locks, Network, Settings, groups_by
 from faircut.model.goal import noun_for
+from faircut.model.labels import label_warnings
 from faircut.project.state import Project
 from faircut.text import listed
 
@@ -58,6 +60,9 @@ def _goal(args: Namespace, network: Network, goal: Goal) -> Goal:
             raise InputError(
                 f"Column {listed(map(repr, args.group_by))} is blank for every region, so it makes no group."
             )
+        for column in dict.fromkeys(args.group_by):
+            for warning in label_warnings(network, column):
+                warn(f"Notice: {warning}")
         noun = noun_for(*args.group_by, *args.group_count, *args.group_percent)
         goal = replace(goal, groups=tuple(groups), group_noun=noun)
     for name, target in args.target_for:

@@ -31,7 +31,8 @@ def read_map(args: Namespace, control: Control) -> Project:
     border_cost: BorderCost = args.border_cost or "one"
     if regions:
         columns = {"id_column": args.id_column, "name_column": args.name_column, "drop_blank_ids": args.drop_blank_ids}
-        source = RegionSource(**regions[0], **columns)
+        leave_out = tuple(args.leave_out or ()) if args.leave_out or args.keep_all_rows else None
+        source = RegionSource(**regions[0], **columns, leave_out=leave_out, combine=dict(args.combine or ()))
         return Project(load_map(source, links, borders=borders, border_cost=border_cost, joins=joins, control=control))
     project = open_project(args.project) if args.project else load_sample(args.sample, control)
     atlas = project.atlas

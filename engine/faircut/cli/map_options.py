@@ -15,6 +15,13 @@ def _decimal_mark(text: str) -> str:
     return "." if text == "point" else ","
 
 
+def _way_to_combine(text: str) -> tuple[str, str]:
+    column, _, way = text.rpartition("=")
+    if not column or way not in ("sum", "mean", "largest"):
+        raise argparse.ArgumentTypeError(f"{text!r} is not COLUMN=sum, COLUMN=mean or COLUMN=largest.")
+    return column, way
+
+
 class FileOption(argparse.Action):
     """Starts an entry in `files`, for the options after it to fill in."""
 
@@ -47,6 +54,15 @@ def add_map_options(parser: argparse.ArgumentParser) -> None:
     add("--id", dest="id_column", metavar="COLUMN", help="the region id; guessed when one column clearly fits")
     add("--name", dest="name_column", metavar="COLUMN", help="the region's name")
     add("--drop-blank-ids", action="store_true", help="leave out regions that have no id")
+    add("--leave-out", action="append", metavar="ID", help="a row that is no region, such as a total; may be repeated")
+    add("--keep-all-rows", action="store_true", help="every row is a region, even one that looks like a total")
+    add(
+        "--combine",
+        action="append",
+        type=_way_to_combine,
+        metavar="COLUMN=sum|mean|largest",
+        help="how the values of a region's parts combine; may be repeated",
+    )
     add("--links", action=FileOption, metavar="FILE", help="lines, a from/to table or a square matrix; may be repeated")
     add("--join", action=FileOption, metavar="FILE", help="a table of more columns for the regions; may be repeated")
     add("--borders", action="store_true", help="also link regions that share a border")
@@ -61,9 +77,11 @@ def add_map_options(parser: argparse.ArgumentParser) -> None:
     add("--crs", "crs", metavar="CRS", help="its CRS, if it names none or a wrong one")
     add("--encoding", "encoding", metavar="NAME", help="its text encoding, such as cp1252")
     add("--decimal", "decimal", type=_decimal_mark, metavar="point|comma", help="its decimal mark")
+    add("--header-row", "header_row", type=int, metavar="N", help="the row that names a table's columns; 0 for none")
     add = options_of("for the table of links before them", "links", "closures")
     add("--from", "from_column", metavar="COLUMN", help="one end of each link")
     add("--to", "to_column", metavar="COLUMN", help="its other end")
+    add("--layout", "layout", choices=["list", "matrix"], help="what it is, where its labels do not say")
     add = options_of("for the --links before them", "links")
     add("--link-kind", "kind", choices=["surface", "direct"], help="link each two regions passed, or only the ends")
     add("--cost", "cost_column", metavar="COLUMN", help="the cost of closing; default 1 a link")

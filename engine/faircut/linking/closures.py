@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from faircut.control import Control
 from faircut.errors import InputError, NoRows
 from faircut.linking import guessing
 from faircut.linking.ids import id_texts, loose_key, match_regions
+from faircut.linking.link_layout import settle_layout
 from faircut.numeric import parse_numbers
 from faircut.reading.files import read_sheet
 from faircut.reading.rows import Sheet
@@ -33,6 +35,8 @@ def read_closures(atlas: Atlas, source: LinkSource | str | Path) -> tuple[int, .
         sheet = read_sheet(source, "closures", [source.from_column, source.to_column], Control())
     except NoRows:
         return ()
+    if sheet.grid:
+        settle_layout(sheet, atlas.network, replace(source, layout="list"))
     if {"plan", "plan_cost"} <= set(sheet.table.columns) and sheet.table["plan"].nunique() > 1:
         raise InputError(f"{sheet.name} holds several plans of a lottery. Export one plan, and judge that.")
     network, between = atlas.network, defaultdict(list)

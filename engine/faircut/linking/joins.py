@@ -11,8 +11,11 @@ from faircut.control import Control
 from faircut.errors import InputError
 from faircut.linking import guessing
 from faircut.linking.ids import id_texts, match_regions
+from faircut.linking.odd_rows import drop_second_header
 from faircut.linking.recoding import agree_on_encoding
+from faircut.model import Network
 from faircut.reading.files import read_sheet
+from faircut.reading.layout import header_question
 from faircut.reading.rows import Sheet, distinct_names
 from faircut.reading.sources import JoinSource
 from faircut.text import counted, listed
@@ -22,8 +25,12 @@ def join_table(atlas: Atlas, source: JoinSource, control: Control | None = None)
     """Return the map with the table's columns on its regions, and findings for whatever did not match."""
     sheet = read_sheet(source, "join", [source.key_column], control or Control())
     atlas = agree_on_encoding(atlas, sheet)
-    network, key = atlas.network, _key_column(atlas, sheet, source)
-    sheet.settle_numbers([key])
+    network = atlas.network
+    _check_header(sheet, network, source)
+    key = _key_column(atlas, sheet, source)
+    sheet.labels.update([key, guessing.name_column(sheet) or key])
+    drop_second_header(sheet, key)
+    sheet.settle_numbers()
     sheet.keep(~sheet.table.duplicated().to_numpy())
     texts = id_texts(sheet.table[key])
     matches = match_regions(network, texts)
@@ -47,7 +54,10 @@ def join_table(atlas: Atlas, source: JoinSource, control: Control | None = None)
         sheet.note("notice", f"no region matches {sheet.rows(~known)}: {strangers}.")
     if lacking := [network.ids[at] for at in np.setdiff1d(np.arange(network.region_count), matches.positions)]:
         sheet.note("notice", f"it has no row for {listed(lacking)}, whose new columns are blank.", regions=lacking)
-    added = sheet.table[known].drop(columns=key).set_axis(matches.positions[known]).reindex(range(network.region_count))
+    added = sheet.table[known].drop(columns=key).set_axis(matches.positions[known])
+    # A blank would turn whole numbers into floats, which round long codes.
+    added = added.astype(dict.fromkeys(added.select_dtypes("integer") if lacking else (), object))
+    added = added.reindex(range(network.region_count))
     names = distinct_names(added.columns, network.attributes.columns)
     if renamed := [f"{old!r} as {new!r}" for old, new in zip(added.columns, names, strict=True) if old != new]:
         sheet.note("assumed", f"the regions already had such columns, so it adds {listed(renamed)}.")
@@ -58,7 +68,17 @@ def join_table(atlas: Atlas, source: JoinSource, control: Control | None = None)
     if unnamed and (column := guessing.name_column(Sheet(sheet.name, added))):
         given = [name or key for name, key in zip(id_texts(added[column]), network.region_ids, strict=True)]
         network = replace(network, names=(*given, *network.names[network.region_count :]))
-    return replace(atlas, network=network, findings=(*atlas.findings, *sheet.findings))
+    return replace(atlas, network=network, findings=(*atlas.findings, *sheet.findings)).with_input(source.path)
+
+
+def _check_header(sheet: Sheet, network: Network, source: JoinSource) -> None:
+    """A "header" with the id of a region that the table otherwise lacks may be that region's row."""
+    if sheet.grid is None or sheet.header_at is None or source.header_row is not None:
+        return
+    ids = set(network.region_ids)
+    for column in guessing.columns_of_ids(sheet, network):
+        if column in ids and column not in id_texts(sheet.table[column]):
+            raise header_question(sheet.grid, sheet.header_at)
 
 
 def _key_column(atlas: Atlas, sheet: Sheet, source: JoinSource) -> str:

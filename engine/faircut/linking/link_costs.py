@@ -10,12 +10,10 @@ import numpy as np
 from faircut.arrays import Floats
 from faircut.errors import InputError, Undecided
 from faircut.linking import guessing
-from faircut.numeric import is_blank
+from faircut.numeric import is_missing
 from faircut.reading.rows import Sheet
 from faircut.reading.sources import LinkSource
 from faircut.text import amount, counted
-
-_MEANS_BLANK = frozenset({"na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "?"})
 
 
 def read_costs(sheet: Sheet, source: LinkSource, describe: Callable[[int], str]) -> Floats:
@@ -23,6 +21,8 @@ def read_costs(sheet: Sheet, source: LinkSource, describe: Callable[[int], str])
     if source.cost_column is None:
         if unused := guessing.cost_column(sheet):
             sheet.note("assumed", f"each link costs 1. Column {unused!r} was not chosen as the cost.")
+        elif sheet.grid and sheet.header_at is None and len(sheet.table.columns) > 2:
+            sheet.note("assumed", "each link costs 1, since no column was chosen as the cost (--cost).")
         return np.ones(len(sheet.table))
     column = sheet.find(source.cost_column, "cost_column")
     cells = sheet.table[column]
@@ -33,7 +33,7 @@ def read_costs(sheet: Sheet, source: LinkSource, describe: Callable[[int], str])
 
     for at in np.flatnonzero(~np.isfinite(costs) | (costs < 0)).tolist():
         cell = cells.iloc[at]
-        if not is_blank(cell) and str(cell).casefold() not in _MEANS_BLANK:
+        if not is_missing(cell):
             problem = "is negative" if costs[at] < 0 else "is not a number"
             raise InputError(f"{cell_at(at)}: the cost {str(cell)!r} {problem}. Write a number, zero or more.")
     blank = np.isnan(costs)

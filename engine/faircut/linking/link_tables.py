@@ -11,10 +11,11 @@ from faircut.arrays import Floats, Ints, Mask
 from faircut.atlas.atlas import Atlas, link_table
 from faircut.errors import InputError, Undecided
 from faircut.linking import guessing
-from faircut.linking.ids import id_texts, loose_key, match_regions
+from faircut.linking.ids import IdFinder, id_texts, match_regions
 from faircut.linking.link_costs import read_costs
+from faircut.linking.link_layout import settle_layout
+from faircut.linking.matrices import unfold_matrix
 from faircut.linking.recoding import agree_on_encoding
-from faircut.numeric import is_blank
 from faircut.reading.rows import Sheet
 from faircut.reading.sources import LinkSource
 from faircut.text import counted, listed
@@ -23,10 +24,11 @@ from faircut.text import counted, listed
 def table_links(atlas: Atlas, sheet: Sheet, source: LinkSource) -> tuple[Atlas, Floats, pd.DataFrame]:
     """Return the map (its text may have been decoded anew), a cost for each of the sheet's rows, and the links."""
     atlas = agree_on_encoding(atlas, sheet)
-    if not (source.from_column or source.to_column) and guessing.is_matrix(sheet, atlas.network):
-        _unfold_matrix(sheet)
+    if settle_layout(sheet, atlas.network, source):
+        unfold_matrix(sheet, IdFinder(atlas.network))
         source = replace(source, from_column="from", to_column="to", cost_column="cost")
     columns = _end_columns(atlas, sheet, source)
+    sheet.labels.update(columns)
     texts = [id_texts(sheet.table[column]) for column in columns]
     tails, heads = _matched_ends(atlas, sheet, source, columns, texts)
     known = (tails >= 0) & (heads >= 0)
@@ -140,25 +142,3 @@ def _second_directions(
     sheet.note("assumed", f"{listing}; as you chose, each counts once, at its dearer direction.", places=places)
     sums = [np.bincount(pair, np.where(linking & way, costs, 0), len(pairs)) for way in (forward, ~forward)]
     return both[pair] & (forward != (sums[0] >= sums[1])[pair])
-
-
-def _unfold_matrix(sheet: Sheet) -> None:
-    """Turn origins down and destinations across into from, to and cost. A blank or 0 is no link."""
-    origins, grid = np.array(id_texts(sheet.table.iloc[:, 0]), dtype=object), sheet.table.iloc[:, 1:]
-    destinations = np.array([str(column) for column in grid.columns], dtype=object)
-    cells = grid.to_numpy(dtype=object)
-    values = sheet.numbers(pd.Series(cells.ravel(), name="of costs", dtype=object)).reshape(cells.shape)
-    diagonal = np.equal.outer([loose_key(text) for text in origins], [loose_key(text) for text in destinations])
-    for row, column in np.argwhere((~np.isfinite(values) | (values < 0)) & ~diagonal & (cells != "")):
-        if not is_blank(cells[row, column]):
-            raise InputError(
-                f"{sheet.name}, row {grid.index[row]}, column {destinations[column]!r}: {str(cells[row, column])!r} "
-                "is not a cost. Write a positive number, or 0 for no link."
-            )
-    rows, columns = np.nonzero((values > 0) & ~diagonal)
-    sheet.table = pd.DataFrame(
-        {"from": origins[rows], "to": destinations[columns], "cost": values[rows, columns]}, index=grid.index[rows]
-    )
-    sheet.note(
-        "assumed", "it is a matrix of costs, with origins down and destinations across. A blank or 0 is no link."
-    )

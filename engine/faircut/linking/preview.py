@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
 import pandas as pd
@@ -14,9 +14,10 @@ from faircut.atlas.atlas import Atlas
 from faircut.control import Control
 from faircut.errors import InputError
 from faircut.linking import guessing
+from faircut.linking.link_layout import settle_layout
 from faircut.reading.files import Role, main_file, opened, read_from, suitable
 from faircut.reading.rows import Sheet
-from faircut.reading.sources import Source
+from faircut.reading.sources import JoinSource, LinkSource, RegionSource, Source
 
 _MOST_FEATURES, _ROWS_SHOWN = 5000, 100
 _DIRECT_WORDS = re.compile(r"flight|airline|airway|ferry|ferries|desire|commut|(?<![a-z])(air|od)(?![a-z])")
@@ -24,7 +25,10 @@ _DIRECT_WORDS = re.compile(r"flight|airline|airway|ferry|ferries|desire|commut|(
 
 @dataclass(frozen=True)
 class Preview:
-    """`shape` is "points", "lines", "polygons", "table" or "matrix". `guesses` are fields of the role's source."""
+    """`shape` is "points", "lines", "polygons", "table" or "matrix". `guesses` are fields of the role's source.
+
+    `plain` is set for text and workbooks, whose header could be in any row.
+    """
 
     role: Role
     layers: tuple[str, ...]
@@ -33,6 +37,7 @@ class Preview:
     crs: str | None
     rows: pd.DataFrame
     guesses: dict[str, str | None]
+    plain: bool = False
 
 
 def preview(source: Source, role: Role | None, atlas: Atlas | None, control: Control) -> Preview:
@@ -42,14 +47,24 @@ def preview(source: Source, role: Role | None, atlas: Atlas | None, control: Con
         fitting = suitable(layers, reading)
         if source.layer is None and len(fitting) > 1 and any(layer.path.suffix.lower() != ".kml" for layer in fitting):
             source = replace(source, layer=fitting[0].name)
+        source = _for_role(source, role or ("links" if atlas else None))
         sheet = read_from(layers, source, reading, [], control, _MOST_FEATURES)
     shape = _shape(sheet)
-    role = role or _likely_role(sheet, shape, atlas)
-    if role == "links" and shape == "table" and atlas and guessing.is_matrix(sheet, atlas.network):
+    if shape == "table" and atlas and isinstance(source, LinkSource) and settle_layout(sheet, atlas.network, source):
         shape = "matrix"
+    elif sheet.fault:
+        raise sheet.fault
+    role = role or _likely_role(sheet, shape, atlas)
     names, crs = tuple(layer.name for layer in layers), sheet.crs.name if sheet.crs else None
     guesses = _guesses(sheet, role, shape, atlas)
-    return Preview(role, names, sheet.layer, shape, crs, sheet.table.head(_ROWS_SHOWN), guesses)
+    return Preview(role, names, sheet.layer, shape, crs, sheet.table.head(_ROWS_SHOWN), guesses, sheet.grid is not None)
+
+
+def _for_role(source: Source, role: Role | None) -> Source:
+    """A table is laid out by what it is for."""
+    kind = {"links": LinkSource, "closures": LinkSource, "join": JoinSource}.get(role or "", RegionSource)
+    shared = {field.name: getattr(source, field.name) for field in fields(Source)}
+    return source if isinstance(source, kind) else kind(**shared)
 
 
 def _shape(sheet: Sheet) -> str:
@@ -59,11 +74,9 @@ def _shape(sheet: Sheet) -> str:
 
 def _likely_role(sheet: Sheet, shape: str, atlas: Atlas | None) -> Role:
     if shape != "table":
-        return "links" if shape == "lines" else "regions"
+        return "links" if shape in ("lines", "matrix") else "regions"
     if atlas is None:
         return "regions"
-    if guessing.is_matrix(sheet, atlas.network):
-        return "links"
     ends = guessing.end_columns(sheet, atlas.network)
     # A table with each region's id and name has two columns that name regions too.
     if ends and guessing.name_column(sheet) not in ends:

@@ -30,6 +30,8 @@ def agree_on_encoding(atlas: Atlas, sheet: Sheet) -> Atlas:
     )
     if theirs and table and table != theirs:
         sheet.table, sheet.guessed_encoding = recoded(sheet.table, theirs, table), table
+        if sheet.grid:
+            sheet.grid.recode(table)
     return _recoded_atlas(atlas, ours, regions) if ours and regions and regions != ours else atlas
 
 

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
-from pathlib import Path
+from collections import Counter
 
 import geopandas as gpd
 import numpy as np
@@ -18,19 +17,20 @@ from faircut.control import Control, Progress
 from faircut.errors import InputError, Undecided
 from faircut.linking import guessing
 from faircut.linking.ids import id_texts
-from faircut.linking.reprojection import parts_of, place
+from faircut.linking.odd_rows import drop_second_header, set_aside_odd_rows
+from faircut.linking.parts import merge_parts
+from faircut.linking.reprojection import parts_of, place, replaced_crs
 from faircut.model import Network
-from faircut.numeric import is_blank, parse_numbers
-from faircut.reading.files import read_sheet
+from faircut.numeric import UNSTORED, is_blank, parse_numbers
+from faircut.reading.files import read_sheet, stem_of
 from faircut.reading.rows import Sheet, header_key
 from faircut.reading.sources import RegionSource
 from faircut.text import counted, listed
 
-_NO_CODE = re.compile(r"-9+(\.0+)?|-1|-+|\?+|n/a|#n/a|null|none|nan|unknown", re.IGNORECASE)
-_TOTALS = ("total", "totals", "grand total", "sum")
-# Columns that describe a place rather than count what is in it, so that a region's parts average instead of adding.
-_INTENSIVE = re.compile(r"pct|percent|share|rate|ratio|dens|chance|mean|avg|median|^lat|^lon|^[xy]$")
-_CODE_LIKE = re.compile(r"(id|code|group|class|type|year)$")
+_NO_CODE = re.compile(
+    r"-9+(\.0+)?|-1|-+|\?+|#?n/a|n\.?a\.?|n\.d\.|null|none|nan|unknown|missing|no ?data|<na>|#ref!", re.IGNORECASE
+)
+_ROUNDED = re.compile(r"\d([.,]\d+)?[eE]\+\d\d")
 
 
 def read_regions(source: RegionSource, control: Control) -> Atlas:
@@ -39,15 +39,18 @@ def read_regions(source: RegionSource, control: Control) -> Atlas:
     control.report(Progress(f"Checking {sheet.name}"))
     id_column = _id_column(sheet, source)
     name_column = sheet.find(source.name_column, "name_column") if source.name_column else guessing.name_column(sheet)
+    sheet.labels.update([id_column, name_column or id_column])
+    drop_second_header(sheet, id_column)
     _settle_ids(sheet, id_column, source.drop_blank_ids)
-    shapes = _from_coordinates(sheet) if sheet.shapes is None else _areas_or_points(sheet, sheet.shapes)
-    sheet.settle_numbers([id_column, name_column or id_column])
-    crs = LON_LAT
+    sheet.shapes = _from_coordinates(sheet) if sheet.shapes is None else _areas_or_points(sheet, sheet.shapes)
+    sheet.settle_numbers()
+    set_aside_odd_rows(sheet, id_column, source)
+    shapes, crs = sheet.shapes, LON_LAT
     if not shapely.is_missing(shapes).all():
         shapes, crs = place(sheet, shapes, source.crs)
     control.check()
     sheet.shapes = _repaired(sheet, shapes, id_column)
-    shapes = _merge_rows(sheet, sheet.shapes, id_column)
+    shapes = merge_parts(sheet, sheet.shapes, id_column, source.combine)
     ids = tuple(sheet.table[id_column])
     names = id_texts(sheet.table[name_column or id_column])
     if missing := [ids[at] for at in np.flatnonzero(shapely.is_missing(shapes))]:
@@ -63,8 +66,9 @@ def read_regions(source: RegionSource, control: Control) -> Atlas:
         Network(ids, nothing, nothing, np.zeros(0), tuple(names), sheet.table.reset_index(drop=True)),
         gpd.GeoSeries(shapes, crs=crs),
         findings=tuple(sheet.findings),
-        name=Path(source.path).stem,
+        name=stem_of(source.path),
         guessed_encoding=sheet.guessed_encoding,
+        source_crs=replaced_crs(sheet),
     )
 
 
@@ -84,7 +88,17 @@ def _settle_ids(sheet: Sheet, column: str, drop_blank: bool) -> None:
         texts = [text.partition(".")[0] for text in texts]
     ids = np.array(texts, dtype=object)
     sheet.table[column] = pd.Series(ids, index=sheet.table.index, dtype=object)
+    if UNSTORED in texts:
+        raise InputError(
+            f"{sheet.name}, {sheet.rows(ids == UNSTORED)}, column {column!r}: the id is a {UNSTORED}. "
+            "Recalculate and save the file in a spreadsheet."
+        )
+    _check_rounding(sheet, column, ids)
+    # Among codes of two letters, NA is Namibia or North America.
+    lettered = all(len(text) == 2 and text.isalpha() for text in texts if text and not _NO_CODE.fullmatch(text))
     for marker in filter(_NO_CODE.fullmatch, dict.fromkeys(texts)):
+        if marker.upper() == "NA" and lettered:
+            continue
         if (ids == marker).sum() > 1:
             problem = (
                 f"has {marker!r}, which stands for no code, in column {column!r} of {sheet.rows(ids == marker)}. "
@@ -92,11 +106,6 @@ def _settle_ids(sheet: Sheet, column: str, drop_blank: bool) -> None:
             )
             raise sheet.which_column(problem, "id_column")
         sheet.note("notice", f"the id {marker!r} usually means no code. It is kept as a region.", regions=[marker])
-    if sheet.shapes is None and len(ids) > 1 and ids[-1].casefold().rstrip(":") in _TOTALS:
-        raise InputError(
-            f"{sheet.name}, row {sheet.table.index[-1]}, column {column!r}: {ids[-1]!r} looks like a sum of the "
-            "rows above, and would count as a protected region. Delete that row, or give the region another id."
-        )
     blank = ids == ""
     if blank.all():
         raise sheet.which_column(f"has nothing in column {column!r}", "id_column")
@@ -112,14 +121,27 @@ def _settle_ids(sheet: Sheet, column: str, drop_blank: bool) -> None:
         sheet.keep(~blank)
 
 
+def _check_rounding(sheet: Sheet, column: str, ids: np.ndarray) -> None:
+    """A long id that was stored as a number has lost its last digits, so different regions may now share it."""
+    rounded = Counter(filter(_ROUNDED.fullmatch, ids))
+    for key, count in rounded.most_common(1):
+        problem = f"has ids in column {column!r} that were rounded as numbers, such as {key!r}"
+        if count > 1:
+            where = sheet.rows(ids == key)
+            raise sheet.which_column(
+                f"{problem} in {where}. Export them again as text, or use another column", "id_column"
+            )
+        sheet.note("notice", f"it {problem}. They will match no other file; export them again as text.")
+
+
 def _from_coordinates(sheet: Sheet) -> np.ndarray:
     columns = guessing.coordinate_columns(sheet)
     if columns is None:
         return np.full(len(sheet.table), None)
-    values = []
+    values, degrees = [], header_key(columns[0]) not in ("x", "easting")
     for column in columns:
         cells = sheet.table[column]
-        if header_key(column).startswith("l"):
+        if degrees:
             # Degrees never run to thousands, so either mark is the decimal one.
             numbers = parse_numbers(
                 cells.map(lambda cell: cell.replace(",", ".") if isinstance(cell, str) else cell), "."
@@ -134,7 +156,7 @@ def _from_coordinates(sheet: Sheet) -> np.ndarray:
                 )
         sheet.table[column] = numbers
         values.append(numbers)
-    if header_key(columns[0]).startswith("l"):
+    if degrees:
         sheet.crs = LON_LAT
     return only_where(np.isfinite(values).all(axis=0), shapely.points(*values))
 
@@ -162,44 +184,3 @@ def _repaired(sheet: Sheet, shapes: np.ndarray, id_column: str) -> np.ndarray:
     ids = sheet.table[id_column][broken].tolist()
     sheet.note("repaired", f"{counted(len(ids), 'invalid shape')} made valid: {listed(ids)}.", regions=ids)
     return shapes
-
-
-def _merge_rows(sheet: Sheet, shapes: np.ndarray, id_column: str) -> np.ndarray:
-    """Make one region of the rows that share an id, and return the shapes of what is left."""
-    rows = defaultdict(list)
-    for at, key in enumerate(sheet.table[id_column]):
-        rows[key].append(at)
-    repeated = {key: positions for key, positions in rows.items() if len(positions) > 1}
-    if not repeated:
-        return shapes
-    table, shapes = sheet.table.astype(object), shapes.copy()
-    treated: dict[str, str] = {}
-    for key, positions in repeated.items():
-        parts, areas = table.iloc[positions], np.nan_to_num(shapely.area(shapes[positions]))
-        if not areas.any() and len(parts.drop_duplicates()) > 1:
-            where = sheet.rows(np.isin(np.arange(len(table)), positions))
-            raise sheet.which_column(f"has the id {key!r} in {where}, which differ. Ids must be unique", "id_column")
-        for at, column in enumerate(table.columns):
-            filled = np.array([not is_blank(cell) for cell in parts[column]])
-            if filled.any():
-                table.iloc[positions[0], at], how = _merged_cell(parts[column][filled], areas[filled])
-                treated |= {column: how} if how else {}
-        union = np.array([shapely.union_all(shapes[positions])])
-        shapes[positions[0]] = parts_of(union, 2 if areas.any() else 0)[0]
-    first = [positions[0] for positions in rows.values()]
-    sheet.table = table.iloc[first].infer_objects()
-    details = "".join(f" Where they differ, {column!r} {how}." for column, how in treated.items())
-    message = f"rows that share an id were merged into one region: {listed(repeated)}. Equal values count once."
-    sheet.note("repaired", message + details, regions=list(repeated))
-    return shapes[first]
-
-
-def _merged_cell(cells: pd.Series, areas: np.ndarray) -> tuple[object, str]:
-    if cells.nunique() == 1:
-        return cells.iloc[0], ""
-    numbers, key = parse_numbers(cells, "."), header_key(cells.name)
-    if np.isnan(numbers).any() or _CODE_LIKE.search(key):
-        return cells.iloc[int(areas.argmax())], "is that of the largest part"
-    if _INTENSIVE.search(key):
-        return float(np.average(numbers, weights=areas if areas.any() else None)), "is averaged by area"
-    return float(numbers.sum()), "is added up"

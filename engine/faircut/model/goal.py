@@ -6,8 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-import pandas as pd
-
+from faircut.model.labels import region_labels
 from faircut.model.network import Network
 
 EVERYONE = "All regions"
@@ -75,12 +74,15 @@ class Goal:
 
 
 def groups_by(network: Network, *columns: str) -> tuple[Group, ...]:
-    """Make one group for each value of each column. A region with a blank cell joins none of that column's groups."""
+    """Make one group for each value of each column. A region with a blank cell joins none of that column's groups.
+
+    Values that differ only in letter case or spacing are one. `label_warnings` tells of both.
+    """
     found: list[tuple[str, str, list[str]]] = []
     for column in dict.fromkeys(columns):
         members = defaultdict(list)
-        for region, cell in zip(network.region_ids, network.column(column).tolist(), strict=True):
-            if label := _label(cell):
+        for region, label in zip(network.region_ids, region_labels(network, column), strict=True):
+            if label:
                 members[label].append(region)
         found += [(column, label, members[label]) for label in sorted(members)]
     uses = Counter(label for _, label, _ in found)
@@ -94,9 +96,3 @@ def noun_for(*columns: str) -> str:
     """What to call the groups that these columns make: "every country" reads well, but "every ISO3" does not."""
     word = columns[0].strip().lower() if len(columns) == 1 else ""
     return word if word in _GROUP_NOUNS else "group"
-
-
-def _label(cell: object) -> str:
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
-    return "" if pd.isna(cell) else str(cell).strip()

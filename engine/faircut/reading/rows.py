@@ -14,9 +14,10 @@ import pyproj
 
 from faircut.arrays import Floats, Mask
 from faircut.atlas.atlas import Finding, FindingKind
-from faircut.errors import InputError, Undecided
-from faircut.numeric import decimal_evidence, parse_numbers
+from faircut.errors import InputError, NoRows, Undecided
+from faircut.numeric import decimal_evidence, is_blank, is_missing, is_number, parse_numbers
 from faircut.reading.encodings import recode
+from faircut.reading.grid import Grid
 from faircut.text import listed
 
 
@@ -53,7 +54,11 @@ def recoded(table: pd.DataFrame, was: str, encoding: str) -> pd.DataFrame:
 
 @dataclass
 class Sheet:
-    """`table` is indexed by row number as the user sees it. `likely_decimal` is as in `parse_numbers`."""
+    """`table` is indexed by row number as the user sees it. `likely_decimal` is as in `parse_numbers`.
+
+    `labels` are the columns of ids and names, which say nothing about numbers. A plain table keeps its `grid`, so
+    that it can be laid out again; `header_at` is its header's place there, and `fault` what is wrong with this layout.
+    """
 
     name: str
     table: pd.DataFrame
@@ -64,6 +69,13 @@ class Sheet:
     decimal: str | None = None
     likely_decimal: str | None = None
     findings: list[Finding] = field(default_factory=list)
+    labels: set[str] = field(default_factory=set)
+    grid: Grid | None = None
+    header_at: int | None = None
+    unnamed: list[str] = field(default_factory=list)
+    fault: InputError | None = None
+    layout_findings: list[Finding] = field(default_factory=list)
+    _marks: set[str] | None = None
 
     def note(self, kind: FindingKind, message: str, **where: Any) -> None:
         self.findings.append(Finding(kind, f"{self.name}: {message}", **where))
@@ -72,6 +84,14 @@ class Sheet:
         """Own up to a guessed encoding. Call this once the guess is final."""
         if self.guessed_encoding:
             self.note("assumed", encoding_note(self.guessed_encoding))
+
+    def take_layout(self, other: Sheet) -> None:
+        """Swap this layout of the grid, and what was said about it, for another."""
+        others = [finding for finding in self.findings if finding not in self.layout_findings]
+        self.table, self.header_at, self.unnamed, self.fault = other.table, other.header_at, other.unnamed, other.fault
+        self.findings, self.layout_findings = [*other.findings, *others], other.layout_findings
+        if not len(self.table):
+            raise NoRows(f"{self.name} has no rows.")
 
     def rows(self, chosen: Mask) -> str:
         """Name some rows for a message."""
@@ -110,31 +130,61 @@ class Sheet:
         return next((keys[name] for name in names if name in keys), None)
 
     def numbers(self, cells: pd.Series) -> Floats:
-        """Parse a column, saying so if a separator had to be read as the rest of the file suggests."""
+        """Parse a column, saying so if its own cells do not show what a separator means."""
+        evidence = {} if self.decimal or pd.api.types.is_numeric_dtype(cells) else decimal_evidence(cells.tolist())
+        doubtful = evidence.keys() == {"?"}
+        shown = self._shown_decimal() if doubtful else None
         try:
-            values = parse_numbers(cells, self.decimal, self.likely_decimal)
+            values = parse_numbers(cells, self.decimal, shown or self.likely_decimal)
         except Undecided as error:
             raise error.within(f"{self.name}, column {cells.name!r}") from None
         except InputError as error:
             raise InputError(f"{self.name}, column {cells.name!r}: {error}") from None
-        evidence = {} if self.decimal or pd.api.types.is_numeric_dtype(cells) else decimal_evidence(cells.tolist())
-        if evidence.keys() == {"?"} and ("," in evidence["?"] or self.likely_decimal == ","):
-            value = values[cells.tolist().index(evidence["?"])]
-            self.note("assumed", f"in column {cells.name!r}, {evidence['?']!r} was read as {value:g}.")
+        if doubtful:
+            cell, mark = evidence["?"], "," if (shown or self.likely_decimal) == "," else "."
+            # Beside 980, the 1.200 of a file with decimal points may still be a count.
+            if mark == "," or "," in cell or not shown or any(str(other).isdigit() for other in cells.tolist()):
+                other = "point" if mark == "," else "comma"
+                self.note(
+                    "assumed",
+                    f"in column {cells.name!r}, {cell!r} was read as {values[cells.tolist().index(cell)]:.12g}. "
+                    f"If that is wrong, choose a decimal {other} (--decimal {other}).",
+                )
         return values
 
-    def settle_numbers(self, spare: Iterable[str]) -> None:
-        """Convert the columns whose numbers could not be read later, away from the rest of this file."""
-        for name in self.table.columns.difference(list(spare)):
+    def _shown_decimal(self) -> str | None:
+        """The decimal mark that the file's numbers show, or '?' if they show both. It is settled once."""
+        if self._marks is None:
+            self._marks = set()
+            for name in self.table.select_dtypes(exclude=["number", "bool"]).columns.difference(list(self.labels)):
+                cells = list(dict.fromkeys(self.table[name].tolist()))
+                if _mostly_numbers(cells):
+                    self._marks |= decimal_evidence(cells).keys() - {"?"}
+        return "?" if len(self._marks) > 1 else next(iter(self._marks), None)
+
+    def settle_numbers(self) -> None:
+        """Convert the numbers that could not be read later, away from the rest of this file. Other cells stay."""
+        for name in self.table.select_dtypes(exclude=["number", "bool"]).columns.difference(list(self.labels)):
             cells = self.table[name]
-            if pd.api.types.is_numeric_dtype(cells):
-                continue
             evidence = decimal_evidence(cells.tolist())
-            plain = "," not in evidence.get("?", ",") and (self.decimal or self.likely_decimal) in (".", None)
-            if evidence.keys() == {"?"} and not plain:
-                numeric = np.isfinite(parse_numbers(cells, ".")) | (cells.fillna("") == "")
-                if numeric.all():
-                    self.table[name] = self.numbers(cells)
+            if not evidence or not _mostly_numbers(cells.tolist()):
+                continue
+            if contrary := self.decimal and evidence.get("," if self.decimal == "." else "."):
+                self.note("notice", f"in column {name!r}, {contrary!r} does not have the decimal mark that you chose.")
+            if "?" not in evidence or (len(evidence) == 3 and not self.decimal):
+                continue
+            values = self.numbers(cells)
+            read = np.isfinite(values)
+            if "," not in "".join(map(str, cells[read])) and np.array_equal(values, parse_numbers(cells, "."), True):
+                continue
+            whole = all(is_blank(cell) for cell in cells[~read])
+            self.table[name] = values if whole else cells.astype(object).mask(read, values)
+
+
+def _mostly_numbers(cells: list[object]) -> bool:
+    """Tells counts with a few words among them from names with a few numbers."""
+    kinds = [is_number(cell) for cell in cells[:: len(cells) // 200 + 1] if not is_missing(cell)]
+    return 4 * sum(kinds) >= len(kinds)
 
 
 def encoding_note(encoding: str) -> str:

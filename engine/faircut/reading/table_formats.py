@@ -7,9 +7,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from faircut.control import Control
-from faircut.reading import tables
+from faircut.reading import workbooks
+from faircut.reading.delimited import read_text
+from faircut.reading.layout import first_layout
 from faircut.reading.rows import Sheet
 from faircut.reading.sources import Source
+from faircut.reading.wkt import take_shapes
+
+_TEXT = (".csv", ".tsv", ".txt", ".tab")
 
 
 @dataclass(frozen=True)
@@ -24,14 +29,14 @@ class TableFormat:
 
 
 def _text(path: Path, name: str, _sheet: str, source: Source, wanted: Sequence[str], control: Control) -> Sheet:
-    return tables.read_delimited(path, name, source.encoding, wanted, control)
+    return take_shapes(first_layout(read_text(path, name, source.encoding, control), source, wanted), source)
 
 
-def _workbook(path: Path, name: str, sheet: str, _source: Source, wanted: Sequence[str], control: Control) -> Sheet:
-    return tables.read_workbook(path, name, sheet, wanted, control)
+def _workbook(path: Path, name: str, sheet: str, source: Source, wanted: Sequence[str], control: Control) -> Sheet:
+    return take_shapes(first_layout(workbooks.read_page(path, name, sheet, control), source, wanted), source)
 
 
 TABLE_FORMATS = {
-    **dict.fromkeys((".csv", ".tsv", ".txt", ".tab"), TableFormat(_text)),
-    **dict.fromkeys((".xlsx", ".xlsm"), TableFormat(_workbook, tables.sheet_names)),
+    **dict.fromkeys((*_TEXT, *(f"{suffix}.gz" for suffix in _TEXT)), TableFormat(_text)),
+    **dict.fromkeys(workbooks.SUFFIXES, TableFormat(_workbook, workbooks.sheet_names)),
 }

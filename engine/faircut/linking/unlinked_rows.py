@@ -1,0 +1,50 @@
+"""Once the links are known: a row with no links, no place and a sum for its value is no region."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+
+from faircut.atlas.atlas import Atlas, Finding
+from faircut.linking.odd_rows import adds_up, number_table, which_rows
+from faircut.numeric import is_blank
+from faircut.reading.sources import RegionSource
+
+# One of three regions is often the sum of the other two, so that is only reported.
+_PARTS_TO_ASK = 3
+
+
+def ask_about_unlinked(atlas: Atlas, source: RegionSource) -> None:
+    if source.leave_out is None and (doubts := _doubts(atlas, _PARTS_TO_ASK)):
+        raise which_rows("; ".join(list(doubts.values())[:3]), list(doubts))
+
+
+def unlinked_findings(atlas: Atlas) -> list[Finding]:
+    advice = "If it is not a region, open the regions again without it (--leave-out)."
+    return [Finding("notice", f"{doubt}. {advice}", (key,)) for key, doubt in list(_doubts(atlas, 2).items())[:20]]
+
+
+def _doubts(atlas: Atlas, fewest_parts: int) -> dict[str, str]:
+    network = atlas.network
+    ids, linked = network.region_ids, np.isin(np.arange(network.region_count), [network.tails, network.heads])
+    alone = np.flatnonzero(~linked & shapely.is_missing(atlas.region_shapes)).tolist()
+    if not alone or not linked.any():
+        return {}
+    doubts: dict[int, str] = {}
+    table = network.attributes.loc[:, [network.attributes[name].tolist() != list(ids) for name in network.attributes]]
+    # A subtotal stands at one end of the run of linked rows that it adds up.
+    edges = np.array([-1, *np.flatnonzero(~linked), len(ids)])
+    here = np.searchsorted(edges, alone)
+    for column, values in number_table(table).items():
+        sums, counts = (np.concatenate([[0], np.cumsum(part)]) for part in (values * linked, linked & (values > 0)))
+        spans = [(edges[:1] + 1, edges[-1:]), (edges[here - 1] + 1, edges[here]), (edges[here] + 1, edges[here + 1])]
+        totals = [(sums[end] - sums[start], counts[end] - counts[start]) for start, end in spans]
+        totals.append((values.sum() - values[alone], np.count_nonzero(values) - 1))
+        for total, count in totals:
+            for at in np.array(alone)[adds_up(values[alone], total, len(ids)) & (count >= fewest_parts)].tolist():
+                doubts.setdefault(at, f"its {column!r} is the total of other rows")
+    longest = max(len(key.split()) for key, has_links in zip(ids, linked, strict=True) if has_links)
+    for at in alone:
+        if len(ids[at].split()) > longest + 1 and all(map(is_blank, table.iloc[at].tolist())):
+            doubts.setdefault(at, "it reads like a note")
+    return {ids[at]: f"{ids[at]!r} has no links and no place, and {doubts[at]}" for at in sorted(doubts)}

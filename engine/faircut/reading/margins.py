@@ -1,0 +1,81 @@
+"""Set aside the rows under a header that are not data: tags, a second line of names, and notes."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from faircut.numeric import is_missing, is_number
+from faircut.reading.grid import Row, cell_at, filled
+from faircut.reading.rows import Sheet
+from faircut.text import counted, listed
+
+_HXL_TAG = re.compile(r"#[a-z]\w*(\s*\+\w+)*", re.IGNORECASE)
+_NOTE = re.compile(
+    r"(?P<worded>(data )?(sources?|(foot)?notes?|n\.?b|fuentes?|fontes?|notas?|quellen?|anmerkung(en)?|bron"
+    r"|источник|资料来源)(\(s\))?\s*\d?\s*([:：]|\.\s)|©|copyright\b)|([*†‡]+\s*|#+\s+|[(\[]?\w[)\]]\s+)\S+\s+\S",
+    re.IGNORECASE,
+)
+_MOST_NOTES = 60
+
+
+def without_margins(sheet: Sheet, header: list[Any], body: list[Row]) -> tuple[list[Any], list[Row]]:
+    """Return the header and the rows of data. The sheet's findings account for every other row."""
+    data = [row for row in body if row[1] != header]
+    if len(data) < len(body):
+        sheet.note("repaired", f"the header is repeated in {counted(len(body) - len(data), 'row')}, now skipped.")
+    if header and len(data) > 1 and _continues(header, data[0][1], data[1][1]):
+        sheet.note("assumed", f"row {data[0][0]} is the second line of the header.")
+        header, data = _joined(header, data[0][1]), data[1:]
+    for at, (number, cells) in enumerate(data[:2]):
+        if all(_HXL_TAG.fullmatch(str(cell)) for cell in cells if cell != "") and _rest_differs(data[at + 1 :]):
+            sheet.note("assumed", f"row {number} holds HXL tags, and is not data.")
+            del data[at]
+            break
+    if notes := data[(end := _end_of_data(data)) :]:
+        first = str(notes[0][1][0])[:40]
+        sheet.note("assumed", f"row {listed(n for n, _ in notes)} ({first!r}) under the table is a note, not data.")
+    return header, data[:end]
+
+
+def _rest_differs(rows: list[Row]) -> bool:
+    return bool(rows) and not all(str(cell).startswith("#") for cell in rows[0][1] if cell != "")
+
+
+def _continues(upper: list[Any], lower: list[Any], data: list[Any]) -> bool:
+    """Whether a heading spans columns that the next row names, as "People" does over "Men" and "Women"."""
+    shared = [at for at in range(1, len(lower)) if cell_at(upper, at) in ("", cell_at(upper, at - 1))]
+    named = [at for at in shared if not is_missing(lower[at]) and is_number(cell_at(data, at))]
+    words = not any(map(is_number, lower)) or lower[0] == upper[0]
+    return bool(named) and words and lower[0] in ("", upper[0])
+
+
+def _joined(upper: list[Any], lower: list[Any]) -> list[Any]:
+    names, heading = [], ""
+    for at in range(max(len(upper), len(lower))):
+        heading, own = cell_at(upper, at) or heading, cell_at(lower, at)
+        if own == "":
+            names.append(cell_at(upper, at))
+        else:
+            names.append(own if lower.count(own) == 1 else f"{heading} {own}")
+    return names
+
+
+def _end_of_data(rows: list[Row]) -> int:
+    """Where the notes under a table begin: at a row such as "Source: ...", or a lone sentence after a gap."""
+    end = len(rows)
+    if end < 2 or _NOTE.match(str(rows[0][1][0])):
+        return end
+    words = max(len(str(cells[0]).split()) for _, cells in rows[: min(max(end // 2, 1), 200)])
+    for at in range(end - 1, max(end - _MOST_NOTES, 0), -1):
+        number, cells = rows[at]
+        first, lone = str(cells[0]), filled(cells) == 1
+        marked = _NOTE.match(first)
+        # A name may start with an asterisk, but then its row is as full as the others.
+        if marked and (lone or marked["worded"] or filled(cells) < filled(rows[0][1])):
+            end = at
+        elif len(first.split()) > words + 2 and (lone or not any(map(is_number, cells))):
+            end = at if number > rows[at - 1][0] + 1 else end
+        elif not lone:
+            break
+    return end
