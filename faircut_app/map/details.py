@@ -42,6 +42,8 @@ def region_details(project: Project, shown: Shown | None, region: int) -> str:
     key, name = network.ids[region], network.names[region]
     groups = [group.name for group in goal.groups if key in group.members]
     lines = [name if name == key else f"{name} ({key})", region_status(goal, subject, region, key)]
+    if (overlay := getattr(shown, "overlay", None)) and overlay.shading and (text := overlay.shading.text(region)):
+        lines[1:] = [*(["Outbreak"] if key in goal.outbreak else []), *text.splitlines()]
     if isinstance(subject, Sweep) and math.isfinite(cost := subject.region_costs()[region]):
         lines.append(f"An outbreak here costs {amount(cost)}")
     lines += [listed(groups, 3), "Must be protected" * (key in goal.locks.must_protect)]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from faircut.text import amount, percent
 from faircut_app.document import Shown
 from faircut_app.map import colours
 from faircut_app.map.scene import Scene
+from faircut_app.overlay import Overlay
 
 LABELS, LEGEND, GROUP_BORDERS = "labels", "legend", "group borders"
 _MOST_GROUPS_IN_LEGEND = 10
@@ -34,6 +35,7 @@ class Swatch:
     label: str = ""
     hatched: bool = False
     bold: bool = False
+    always_listed: bool = False
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ class Mark:
     colour: str | None = None
     crossed: bool = False
     weight: float = 1.0
+    dashed: bool = False
 
 
 @dataclass
@@ -66,7 +69,7 @@ class Look:
 
     def paint(self, regions: np.ndarray, swatch: Swatch) -> None:
         """Colour some regions, given as a mask or as positions."""
-        if self.fill[regions].size:
+        if self.fill[regions].size or swatch.always_listed:
             self.fill[regions] = len(self.swatches)
             self.swatches.append(swatch)
 
@@ -78,7 +81,8 @@ class Look:
 
     def legend_swatches(self) -> list[Swatch]:
         """The swatches in use, the outbreak first."""
-        used = [self.swatches[at] for at in np.flatnonzero(np.bincount(self.fill))]
+        counts = np.bincount(self.fill, minlength=len(self.swatches))
+        used = [swatch for swatch, count in zip(self.swatches, counts, strict=True) if count or swatch.always_listed]
         return sorted((swatch for swatch in used if swatch.label), key=lambda swatch: not swatch.bold)
 
 
@@ -101,6 +105,8 @@ def look_of(scene: Scene, project: Project, shown: Shown | None, hidden: frozens
         _sweep(look, subject)
     else:
         _groups(look, scene, goal)
+    if overlay := getattr(shown, "overlay", None):
+        _overlay(look, overlay)
     if not isinstance(subject, Sweep):
         look.paint(scene.positions(frozenset(goal.outbreak)), Swatch(colours.OUTBREAK, "Outbreak", bold=True))
     look.mark(goal.locks.keep_open, "Must stay open", colours.KEPT_OPEN)
@@ -109,6 +115,20 @@ def look_of(scene: Scene, project: Project, shown: Shown | None, hidden: frozens
         _route(look, scene, shown.route)
     look.locked = scene.positions(goal.locks.must_protect)
     return look
+
+
+def _overlay(look: Look, overlay: Overlay) -> None:
+    if shading := overlay.shading:
+        for at, shade in enumerate(shading.classes):
+            swatch = Swatch(shade.colour, shade.label, shade.hatched, always_listed=shading.whole_legend)
+            look.paint(shading.class_of[: len(look.fill)] == at, swatch)
+    own = [
+        Mark(np.array(part.links, np.int64), part.label, part.colour, part.crossed, dashed=part.dashed)
+        for part in overlay.links
+    ]
+    taken = [link for part in overlay.links for link in part.links]
+    rest = [replace(mark, links=mark.links[~np.isin(mark.links, taken)]) for mark in look.marks if overlay.closures]
+    look.marks = [mark for mark in (*rest, *own) if len(mark.links)]
 
 
 def _route(look: Look, scene: Scene, route: Route) -> None:
