@@ -30,6 +30,7 @@ ROADS = [
     (LineString([(0.5, 1.5), (1.5, 1.5)]), 4),
 ]
 PAIRS = {"A B": 3.5, "B C": 2, "A D": 7, "D E": 4}
+DRIVERS = {".kml": "KML", ".gdb": "OpenFileGDB"}
 TABLE = "from,to,cost\nA,B,3.5\nB,C,2\nA,D,7\nD,E,4\n"
 
 
@@ -57,8 +58,11 @@ def roads(lines=ROADS, west=8):
 def written(data, path, **options):
     if isinstance(data, str):
         path.write_bytes(data.encode(options.get("encoding", "utf-8")))
+    elif path.suffix == ".parquet":
+        pytest.importorskip("pyarrow")
+        data.to_parquet(path)
     else:
-        data.to_file(path, **options | ({"driver": "KML"} if path.suffix == ".kml" else {}))
+        data.to_file(path, **options | ({"driver": DRIVERS[path.suffix]} if path.suffix in DRIVERS else {}))
     return path
 
 

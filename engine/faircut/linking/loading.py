@@ -26,7 +26,7 @@ from faircut.linking.geometry.twins import settle_twins
 from faircut.linking.joins import join_table
 from faircut.linking.link_tables import table_links
 from faircut.linking.regions import read_regions
-from faircut.reading.files import read_sheet, stem_of
+from faircut.reading.files import main_file, read_sheet, stem_of
 from faircut.reading.layers import StopSheet
 from faircut.reading.rows import Sheet, distinct_names
 from faircut.reading.sources import JoinSource, LinkSource, RegionSource, Source
@@ -51,9 +51,9 @@ def load_map(
     """
     control = control or Control()
     regions = _source(regions, RegionSource)
-    atlas = read_regions(regions, control).with_input(regions.path)
+    atlas = read_regions(regions, control).with_input(main_file(regions.path))
     for table in (_source(table, JoinSource) for table in joins):
-        atlas = join_table(atlas, table, control).with_input(table.path)
+        atlas = join_table(atlas, table, control).with_input(main_file(table.path))
     layers = [links] if isinstance(links, LinkSource | str | Path) else list(links)
     for layer in layers:
         atlas = _with_layer(atlas, _source(layer, LinkSource), control)
@@ -152,7 +152,7 @@ def _with_layer(atlas: Atlas, source: LinkSource, control: Control) -> Atlas:
     shapes = np.full(len(sheet.table), None) if sheet.shapes is None else sheet.shapes
     features = gpd.GeoDataFrame(sheet.table, geometry=gpd.array.from_shapely(shapes, atlas.shapes.crs))
     layer = LinkLayer(sheet.layer or stem_of(source.path), kind, features, costs, source.snap_km)
-    return _appended(atlas, layer, links, sheet.findings).with_input(source.path)
+    return _appended(atlas, layer, links, sheet.findings).with_input(main_file(source.path))
 
 
 def _line_links(atlas: Atlas, sheet: Sheet, source: LinkSource) -> tuple[LinkKind, Floats, pd.DataFrame | None]:

@@ -40,8 +40,9 @@ _PREFERENCES = {
 }
 
 
-def main_file(path: Path) -> Path:
+def main_file(path: str | Path) -> Path:
     """The file or folder that a part belongs to, such as a .dbf's .shp. Any other file is its own."""
+    path = Path(path).expanduser()
     suffix = path.suffix.lower()
     if not path.is_file():
         return path
