@@ -5,8 +5,9 @@ from shapely import LineString, Polygon, box
 
 import faircut
 from faircut.control import Control
+from faircut.linking.geometry.line_kinds import likely_kind
 from faircut.linking.loading import add_links
-from faircut.linking.preview import preview
+from faircut.reading.files import read_sheet
 from tests.support.maps import PAIRS, ROADS, load, notes, pairs, regions, roads, written
 
 WEST = box(0, 0, 30_000, 30_000)
@@ -71,7 +72,7 @@ def test_desire_lines_are_pointed_out_and_roads_are_not(tmp_path):
     for lines, kind in ((flows, "direct"), (named, "direct"), (roads(), "surface")):
         path = written(lines, tmp_path / "lines.gpkg")
         assert ("--link-kind direct" in notes(add_links(areas, faircut.LinkSource(path)))) == (kind == "direct")
-        assert preview(faircut.LinkSource(path), "links", areas, Control()).guesses["kind"] == kind
+        assert likely_kind(areas, read_sheet(faircut.LinkSource(path), "links", [], Control())) == kind
 
 
 def test_a_railway_through_stations(tmp_path):

@@ -26,6 +26,7 @@ from faircut.linking.geometry.twins import settle_twins
 from faircut.linking.joins import join_table
 from faircut.linking.link_tables import table_links
 from faircut.linking.regions import read_regions
+from faircut.linking.unlinked_rows import ask_about_unlinked, unlinked_findings
 from faircut.reading.files import main_file, read_sheet, stem_of
 from faircut.reading.layers import StopSheet
 from faircut.reading.rows import Sheet, distinct_names
@@ -59,7 +60,10 @@ def load_map(
         atlas = _with_layer(atlas, _source(layer, LinkSource), control)
     if borders:
         atlas = _with_borders(atlas, border_cost, control)
-    return _completed(atlas, control, relink=True) if layers or borders else atlas
+    if layers or borders:
+        atlas = _completed(atlas, control, relink=True)
+        ask_about_unlinked(atlas, regions)
+    return atlas
 
 
 def add_links(atlas: Atlas, source: LinkSource, control: Control | None = None) -> Atlas:
@@ -184,6 +188,7 @@ def _completed(atlas: Atlas, control: Control, relink: bool) -> Atlas:
             f"closed: {listed(network.names[at] for at in alone)}. Check that no route is missing."
         )
         findings.append(Finding("notice", message, tuple(network.ids[at] for at in alone), about=_ABOUT_NETWORK))
+    findings += [replace(finding, about=_ABOUT_NETWORK) for finding in unlinked_findings(atlas)]
     return replace(atlas, findings=tuple(findings))
 
 
