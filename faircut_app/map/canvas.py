@@ -36,7 +36,10 @@ def _pixel(event: QMouseEvent | QWheelEvent) -> Floats:
 
 
 class MapCanvas(QWidget):
-    """Gestures carry pixels and the keyboard modifiers. `brushed` carries the stroke so far."""
+    """Gestures carry pixels and the keyboard modifiers. `brushed` carries the stroke so far.
+
+    While `tether` is a point of the scene, a line runs from it to the pointer.
+    """
 
     clicked = Signal(object, object)
     brushed = Signal(object, object)
@@ -56,6 +59,7 @@ class MapCanvas(QWidget):
         self._stroke: list[Floats] = []
         self._pointer: Floats | None = None
         self._outlined: int | None = None
+        self.tether: Floats | None = None
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -136,6 +140,10 @@ class MapCanvas(QWidget):
                 painter.fillPath(path, QColor(255, 255, 255, 70))
             for x, y in self.view.to_pixels(scene.dots[scene.dot_owners == self._outlined]).tolist():
                 symbols.ring(painter, QPointF(x, y), 7)
+        if self.tether is not None:
+            start = QPointF(*self.view.to_pixels(self.tether))
+            symbols.ring(painter, start, 6)
+            painter.drawLine(start, start if self._pointer is None else QPointF(*self._pointer))
         if self._dragging is Drag.LASSO:
             tint = QColor(colours.SELECTED)
             tint.setAlphaF(0.15)
@@ -180,7 +188,7 @@ class MapCanvas(QWidget):
                 self.pan(*(pixel - self._stroke[-2]).tolist())
             elif self._dragging is Drag.BRUSH:
                 self.brushed.emit(self._stroke, event.modifiers())
-        if self.drag is Drag.BRUSH or self._dragging:
+        if self.drag is Drag.BRUSH or self._dragging or self.tether is not None:
             self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:

@@ -30,19 +30,26 @@ class Tool(Enum):
     BRUSH = ("brush", "Brush", "B", "Drag to paint {group}. Hold Ctrl to erase.")
     LASSO = ("lasso", "Lasso", "L", "Draw around regions to put them in {group}. Hold Ctrl to erase.")
     WHAT_IF = ("what-if", "What if", "W", "Click a link to open or close it, or a region to trace its route.")
+    LINK = ("draw-link", "Draw a link", "K", "Click two regions to link them.")
 
 
 class MapTools(QObject):
-    """`toggled` and `traced` carry the link or region that was clicked with the what-if tool."""
+    """`toggled` and `traced` carry the link or region that was clicked with the what-if tool.
+
+    `linked` carries the ids of the two regions that were clicked with the link tool.
+    """
 
     changed = Signal()
     toggled = Signal(int)
     traced = Signal(str)
+    linked = Signal(str, str)
 
     def __init__(self, presenter: MapPresenter) -> None:
         super().__init__(presenter)
         self.presenter, self.canvas, self.document = presenter, presenter.canvas, presenter.document
         self.tool = Tool.SELECT
+        self._link_start: str | None = None
+        self.document.replaced.connect(lambda: self._start_link(None))
         self.canvas.clicked.connect(self._click)
         self.canvas.brushed.connect(self._brush)
         self.canvas.lassoed.connect(self._lasso)
@@ -53,6 +60,8 @@ class MapTools(QObject):
             self.canvas.drag = {Tool.BRUSH: Drag.BRUSH, Tool.LASSO: Drag.LASSO}.get(tool, Drag.PAN)
             self.canvas.setCursor(Qt.CursorShape.ArrowCursor if tool is Tool.SELECT else Qt.CursorShape.CrossCursor)
             self.presenter.any_link = tool is Tool.WHAT_IF
+            self._link_start = self.canvas.tether = None
+            self.canvas.update()
             self.changed.emit()
 
     @property
@@ -63,6 +72,8 @@ class MapTools(QObject):
 
     @property
     def hint(self) -> str:
+        if self._link_start is not None:
+            return "Now click the region at the link's other end."
         return self.tool.value[3].replace("{group}", self.group or "a new group")
 
     def paint(self, regions: Set[str], *, erase: bool = False, gesture: object = None) -> None:
@@ -82,6 +93,9 @@ class MapTools(QObject):
 
     def _click(self, pixel: Floats, keys: Keys) -> None:
         document, project = self.document, self.document.project
+        if self.tool is Tool.LINK:
+            self._click_link_end(pixel)
+            return
         if self.tool in (Tool.OUTBREAK, Tool.LASSO):
             region = region_at(scene_for(project.atlas), self.canvas.view, pixel)
             if region is not None and self.tool is Tool.LASSO:
@@ -103,6 +117,26 @@ class MapTools(QObject):
             document.select(document.selected_regions ^ regions, document.selected_links ^ links)
         else:
             document.select(regions, links)
+
+    def _click_link_end(self, pixel: Floats) -> None:
+        """A second click on the first region, or on no region, starts again."""
+        project, start = self.document.project, self._link_start
+        region = region_at(scene_for(project.atlas), self.canvas.view, pixel)
+        if start is None or start not in project.network:
+            self._start_link(region)
+            return
+        self._start_link(None)
+        if region is not None and project.network.ids[region] != start:
+            self.linked.emit(start, project.network.ids[region])
+
+    def _start_link(self, region: int | None) -> None:
+        if region is None:
+            self._link_start = self.canvas.tether = None
+        else:
+            atlas = self.document.project.atlas
+            self._link_start, self.canvas.tether = atlas.network.ids[region], scene_for(atlas).anchors[region]
+        self.canvas.update()
+        self.changed.emit()
 
     def _brush(self, stroke: list[Floats], keys: Keys) -> None:
         view, scene = self.canvas.view, scene_for(self.document.project.atlas)

@@ -13,6 +13,7 @@ from faircut import Goal, Group, Project
 from faircut_app.map import colours
 from faircut_app.map.furniture import scale_length
 from faircut_app.map.look import Look, _graded
+from faircut_app.map.tools import Tool
 from tests.support.maps import load, regions, roads
 from tests.support.user import NO_KEYS, moved_to
 
@@ -128,3 +129,14 @@ def test_each_sample_is_drawn_with_its_result(user, name):
     user.solve()
     image = user.window.canvas.frames.latest.image
     assert np.uint32(QColor(colours.OUTBREAK).rgb()) in np.frombuffer(image.constBits(), np.uint32)
+
+
+def test_the_link_tool_signals_two_different_regions(planner):
+    tools, pairs = planner.window.tools, []
+    tools.linked.connect(lambda *_: None)
+    tools.linked.disconnect()
+    tools.linked.connect(lambda *ends: pairs.append(ends))
+    planner.use(Tool.LINK)
+    for region in "AACF":
+        planner.click_map(region)
+    assert pairs == [("C", "F")] and planner.window.canvas.tether is None

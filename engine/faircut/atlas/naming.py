@@ -1,0 +1,119 @@
+"""What to call regions and roads, so that someone can find them. Names never change a result."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+
+from faircut.atlas.atlas import Atlas, LinkLayer
+from faircut.model import Network
+
+# Whole column names, the most telling first.
+_ROAD_COLUMNS = (
+    *("ref", "route_short_name", "route_long_name", "route_name", "road_name", "roadname", "line_name"),
+    *("name", "fullname", "full_name", "line", "route", "road", "street", "nom", "nombre", "nome", "name_en"),
+)
+_CLASS_COLUMNS = (
+    *("highway", "fclass", "road_class", "road_type", "roadtype", "railway", "waterway"),
+    *("class", "mode", "type", "category", "kind"),
+)
+_PARENT_COLUMNS = (
+    *("state", "state_name", "stusps", "province", "country", "iso3", "iso_a3", "admin", "adm1_en", "adm0_en"),
+    *("name_1", "name_0", "region", "county", "district", "borough"),
+)
+
+_region_names: WeakKeyDictionary[Network, tuple[str, ...]] = WeakKeyDictionary()
+_road_names: WeakKeyDictionary[LinkLayer, np.ndarray] = WeakKeyDictionary()
+_road_classes: WeakKeyDictionary[LinkLayer, np.ndarray] = WeakKeyDictionary()
+
+
+def region_names(network: Network) -> tuple[str, ...]:
+    """A name for each node. Namesakes add their state or country, as in "Cook (Illinois)", or else their id."""
+    if network not in _region_names:
+        _region_names[network] = _told_apart(network)
+    return _region_names[network]
+
+
+def _told_apart(network: Network) -> tuple[str, ...]:
+    if len(set(network.names)) == network.node_count:
+        return network.names
+    names, namesakes = list(network.names), defaultdict(list)
+    for node, name in enumerate(names):
+        namesakes[name].append(node)
+    parents = [
+        [*_texts(cells), *[""] * network.transit_count] for cells in _columns(network.attributes, _PARENT_COLUMNS)
+    ]
+    for name, nodes in namesakes.items():
+        if len(nodes) > 1:
+            choices = ([parent[node] for node in nodes] for parent in parents)
+            telling = (words for words in choices if all(words) and len(set(words)) == len(nodes))
+            for node, word in zip(nodes, next(telling, [network.ids[node] for node in nodes]), strict=True):
+                names[node] = f"{name} ({word})".strip()
+    return tuple(names)
+
+
+def road_names(layer: LinkLayer) -> np.ndarray:
+    """Each feature's number or name, such as "M32" or "Bakerloo"; blank where it has none."""
+    if layer not in _road_names:
+        _road_names[layer] = _first_filled(layer.features, _ROAD_COLUMNS)
+    return _road_names[layer]
+
+
+def road_classes(layer: LinkLayer) -> np.ndarray:
+    """Each feature's class, such as "cycleway" or "rail"; blank where it has none."""
+    if layer not in _road_classes:
+        _road_classes[layer] = _first_filled(layer.features, _CLASS_COLUMNS)
+    return _road_classes[layer]
+
+
+def class_title(name: str) -> str:
+    """Write a class as a word: "living_street" is "Living street"."""
+    return name[:1].upper() + name[1:].replace("_", " ")
+
+
+def roads_of(atlas: Atlas, links: np.ndarray) -> np.ndarray:
+    """What each link runs along: its road's name, or else its class, or else its layer if the map has several."""
+    roads = np.full(len(links), "", dtype=object)
+    layers, features = (atlas.links[column].to_numpy(np.int64)[links] for column in ("layer", "feature"))
+    for at, layer in enumerate(atlas.layers):
+        if (mine := layers == at).any():
+            fallback = layer.name if len(atlas.layers) > 1 else ""
+            pairs = zip(road_names(layer)[features[mine]], road_classes(layer)[features[mine]], strict=True)
+            roads[mine] = [name or class_title(kind) or fallback for name, kind in pairs]
+    return roads
+
+
+def link_title(atlas: Atlas, link: int) -> str:
+    """Name a link by its road and its two regions."""
+    network, names = atlas.network, region_names(atlas.network)
+    return titled(roads_of(atlas, np.array([link]))[0], names[network.tails[link]], names[network.heads[link]])
+
+
+def titled(road: str, one: str, other: str) -> str:
+    return f"{road}: {one} – {other}" if road else f"{one} – {other}"
+
+
+def _columns(table: pd.DataFrame, wanted: Iterable[str]) -> list[pd.Series]:
+    present = {str(column).strip().casefold(): column for column in table.columns}
+    return [table[present[name]] for name in wanted if name in present]
+
+
+def _first_filled(table: pd.DataFrame, wanted: Iterable[str]) -> np.ndarray:
+    filled = np.full(len(table), "", dtype=object)
+    for cells in _columns(table, wanted):
+        filled = np.where(filled == "", _texts(cells), filled)
+    return filled
+
+
+def _texts(cells: pd.Series) -> np.ndarray:
+    """Cells as tidy text. A road number that was stored as 66.0 reads 66."""
+    try:
+        codes, values = pd.factorize(cells)
+    except TypeError:  # GeoJSON's cells may be lists.
+        codes, values = pd.factorize(cells.map(str, na_action="ignore"))
+    words = [f"{value:.15g}" if isinstance(value, float) else " ".join(str(value).split()) for value in values]
+    return np.array([*words, ""], dtype=object)[codes]
