@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import logging
 import os
 import threading
 import time
@@ -93,9 +94,7 @@ def run_on_dask(
                 cluster.check()
                 time.sleep(_POLL_SECONDS)
     finally:
-        # A dead scheduler cannot acknowledge the goodbye.
-        with contextlib.suppress(OSError):
-            client.close(timeout=_ASK_SECONDS)
+        cluster.leave()
 
 
 class _Cluster:
@@ -142,6 +141,16 @@ class _Cluster:
             raise FairCutError(f"The Dask cluster failed: {error!r}. {advice}, {_RESUME}.") from error
         self._last_working = time.monotonic()
         return result
+
+    def leave(self) -> None:
+        """A dead scheduler cannot answer the goodbye, and Dask logs a traceback when it stops trying to reconnect."""
+        log = logging.getLogger("distributed.client")
+        was, log.disabled = log.disabled, True
+        try:
+            with contextlib.suppress(OSError):
+                self.client.close(timeout=_ASK_SECONDS)
+        finally:
+            log.disabled = was
 
     def _worker_count(self) -> int | None:
         """None if the scheduler does not answer."""
