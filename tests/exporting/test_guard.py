@@ -18,7 +18,7 @@ from faircut import Goal, InputError, Project, Scenario, ScenarioResult, Sweep
 from faircut.cli.main import main
 from faircut.exporting.geopackage import read_only_uri
 from faircut.exporting.project_marker import is_project
-from tests.support.maps import TABLE, load, regions, written
+from tests.support.maps import TABLE, load, regions, roads, written
 
 GOAL = Goal(["A"], target=0.5)
 SUFFIXES = [".geojson", ".gpkg", ".shp", ".csv"]
@@ -217,3 +217,27 @@ def test_a_shapefile_that_cannot_be_moved_into_place_is_put_back(tmp_path, atlas
 
     monkeypatch.setattr(Path, "replace", locked)
     refused(tmp_path, "In use", lambda: export(atlas, tmp_path / "cut.shp", (1, 2)))
+
+
+@posix_only
+def test_a_link_cannot_lead_a_shapefiles_parts_past_the_guard(tmp_path, atlas):
+    written(regions(), tmp_path / "mine.shp")
+    export(atlas, tmp_path / "mine.csv")
+    (tmp_path / "cut.shp").symlink_to("mine.csv")
+    refused(tmp_path, "another format", lambda: export(atlas, tmp_path / "cut.shp"))
+
+
+def test_a_layer_that_is_named_like_bookkeeping_is_still_the_users(tmp_path, atlas):
+    path = written(regions(), tmp_path / "mine.gpkg", layer="rtree_survey")
+    refused(tmp_path, "rtree_survey", lambda: faircut.save_project(Project(atlas), path))
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".shp"])
+def test_regions_on_another_datum_are_exported_on_it(tmp_path, suffix):
+    areas, lines = (frame.set_crs(4267, allow_override=True) for frame in (regions(west=-100), roads(west=-100)))
+    faircut.save_project(Project(load(tmp_path, areas, lines)), tmp_path / "work.gpkg")
+    atlas = faircut.open_project(tmp_path / "work.gpkg").atlas
+    faircut.export_regions(atlas, GOAL, faircut.evaluate(atlas.network, GOAL, [0]), tmp_path / f"out{suffix}")
+    exported = gpd.read_file(tmp_path / f"out{suffix}")
+    assert exported.crs.to_epsg() == 4267
+    assert exported.bounds.to_numpy() == pytest.approx(areas.bounds.to_numpy(), abs=1e-7)

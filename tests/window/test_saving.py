@@ -3,8 +3,10 @@ import sys
 from pathlib import Path
 
 import faircut
+from faircut.project.state import SweepRecord
 from faircut_app.dialogs.asking import Reply
-from tests.support.projects import plain
+from tests.support.maps import TABLE, load
+from tests.support.projects import gis, plain
 
 
 def test_save_then_open_with_everything_equal(planner, new_user, tmp_path):
@@ -63,6 +65,33 @@ def test_a_failed_save_or_open_keeps_the_work(planner, tmp_path):
     (tmp_path / "broken.gpkg").write_bytes(b"SQLite format 3\0" + bytes(200))
     planner.do(planner.window.commands.open_project, tmp_path / "broken.gpkg")
     assert "damaged" in planner.window.banner.text and planner.goal.target == 0.25
+
+
+def test_a_project_that_a_gis_is_editing_opens_out_of_date_and_is_not_saved_over(planner, tmp_path):
+    planner.solve()
+    planner.do(planner.window.commands.save, path := tmp_path / "work.gpkg")
+    goal = planner.goal
+    with gis(path) as database:
+        database.executescript("PRAGMA journal_mode = WAL; UPDATE regions SET people = NULL WHERE fid = 2")
+        planner.do(planner.window.commands.open_project, path)
+        assert "out of date" in planner.window.banner.text
+        assert planner.goal == goal and planner.project.answer and not planner.project.answer_is_current
+        planner.document.set_goal("Target", target=0.25)
+        planner.do(planner.window.commands.save)
+        assert "has it open" in planner.window.banner.text and planner.document.modified
+    planner.do(planner.window.commands.save)
+    assert faircut.open_project(path).goal.target == 0.25
+
+
+def test_a_sweep_exported_into_the_datas_folder_leaves_the_links_alone(user, tmp_path):
+    atlas = load(tmp_path, links=TABLE)
+    user.open(faircut.Project(atlas, faircut.Goal(["A"])))
+    result = faircut.ScenarioResult(faircut.Scenario(("A",), 0.5), "optimal", 3.5, 3.5, (0,))
+    user.document.set_results(sweep=SweepRecord(user.goal, faircut.Sweep(atlas.network, (result,), 1)))
+    user.panel.turn_to(user.panel.sweep)
+    user.do(user.window.commands.export_closures, tmp_path)
+    assert "links.csv" in user.window.banner.text and (tmp_path / "links.csv").read_text() == TABLE
+    assert not (tmp_path / "scenarios.csv").exists()
 
 
 _EDIT_AND_WAIT = """

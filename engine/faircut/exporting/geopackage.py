@@ -59,13 +59,15 @@ def tables_in(path: Path) -> dict[str, list[str]]:
         return {}
     try:
         with peeking(path) as database:
-            listing = "SELECT name, rootpage FROM sqlite_master WHERE type IN ('table', 'view')"
+            pages = dict(database.execute("SELECT name, rootpage FROM sqlite_master WHERE type IN ('table', 'view')"))
+            contents = database.execute("SELECT table_name FROM gpkg_contents") if "gpkg_contents" in pages else ()
+            layers = {name for (name,) in contents}
             fields = "SELECT name FROM pragma_table_info(?)"
             # Views and virtual tables have no page, and may need functions that only a GIS has.
             return {
                 name: [field for (field,) in database.execute(fields, [name])] if page else []
-                for name, page in database.execute(listing).fetchall()
-                if not name.startswith(_BOOKKEEPING)
+                for name, page in pages.items()
+                if name in layers or not name.startswith(_BOOKKEEPING)
             }
     except sqlite3.Error as error:
         raise InputError(

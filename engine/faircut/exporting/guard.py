@@ -43,7 +43,9 @@ def check_export(path: str | Path, layer: str, inputs: Inputs = ()) -> list[str]
     check_target(path, inputs)
     with reporting_failure(path):
         target = _real(path)
-        if Path(path).suffix.lower() == ".shp" and target.suffix.lower() == ".shp":
+        if (target.suffix.lower() == ".shp") != (Path(path).suffix.lower() == ".shp"):
+            raise InputError(f"Cannot write {path}: it is a link to {target.name}, which is in another format.")
+        if target.suffix.lower() == ".shp":
             if part := others_part(target):
                 raise not_ours(path, part.name)
             return []
@@ -99,9 +101,11 @@ def not_ours(path: str | Path, what: str = "it") -> InputError:
 
 
 def _check_place(path: str | Path, inputs: Inputs) -> None:
+    if "\0" in str(path):
+        raise InputError(f"Cannot write {str(path)!r}: that is not a file's name.")
     with reporting_failure(path):
         if not _real(path).parent.is_dir():
-            raise InputError(f"Cannot write {path}: there is no folder {Path(path).parent}.")
+            raise InputError(f"Cannot write {path}: there is no folder {_real(path).parent}.")
         files = [file for file in _files_written(path) if file.exists()]
         for source in (Path(given).expanduser() for given in inputs):
             if _is_within_geodatabase(path, source) or _overlap(files, _files_read(source)):
