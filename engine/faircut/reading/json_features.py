@@ -35,7 +35,7 @@ class Features:
         row = len(self.ids) + 1
         if row % 2000 == 0:
             self.file.control.check()
-        properties, key, shape = {}, None, None
+        properties, key, shape = dict[str, Any](), None, None
         try:
             properties, key, geometry = self._parts(feature)
             shape = self._shape(geometry_of(geometry))

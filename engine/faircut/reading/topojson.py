@@ -40,7 +40,8 @@ class _Topology:
         self.arcs = [self._placed(arc.cumsum(axis=0)) for arc in arcs] if transform else arcs
 
     def _placed(self, points: Floats) -> Floats:
-        return points * self.scale + self.shift
+        with np.errstate(all="ignore"):  # What overflows is refused with its feature's number.
+            return points * self.scale + self.shift
 
     def geometry(self, given: Any) -> dict[str, Any] | None:
         if not isinstance(given, dict) or (given.get("type") is None and "arcs" not in given):

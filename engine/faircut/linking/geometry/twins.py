@@ -67,7 +67,7 @@ def settle_twins(sheet: Sheet, source: LinkSource, costs: Floats, plane: Plane) 
 def _alike(lines: np.ndarray, plane: Plane) -> Ints:
     """The lines whose bounds are those of another. In most layers there are none, which spares the full search."""
     corners = np.round(shapely.bounds(lines) / plane.touch)
-    keys = corners @ [1, np.pi, np.e, np.sqrt(2)]
+    keys = corners @ np.sqrt([1, 2, 3, 5])
     ordered = np.sort(keys)
     return np.flatnonzero(np.isin(keys, ordered[1:][ordered[1:] == ordered[:-1]]))
 
