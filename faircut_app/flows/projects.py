@@ -69,7 +69,7 @@ class Projects:
             self.document.open(project, path, unsaved=unsaved)
             self._remember(path)
             if edits := [finding.message for finding in project.atlas.findings if finding.about == UNSAVED_EDITS]:
-                self.space.banner.news("\n".join(edits))
+                self.space.banner.news(edits[0] + (" The data check lists what was left out." if edits[1:] else ""))
             then()
 
         def fail(error: FairCutError) -> None:

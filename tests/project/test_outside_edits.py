@@ -187,6 +187,11 @@ def test_thousands_of_columns_and_odd_text_are_saved(before, tmp_path):
     assert plain(faircut.open_project(tmp_path / "wide.gpkg").network.attributes) == plain(cells)
 
 
+def test_a_group_that_a_script_named_by_a_number_opens(before, latest):
+    faircut.save_project(Project(before.atlas, faircut.Goal(["A"], [faircut.Group(2020, {"B"})])), latest)
+    assert faircut.open_project(latest).goal.groups[0].name == "2020"
+
+
 def places_in(value):
     keys = value if isinstance(value, dict) else range(len(value)) if isinstance(value, list) else ()
     return [place for key in keys for place in [(value, key), *places_in(value[key])]]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sqlite3
 import zlib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import is_dataclass
 from functools import cache
 from numbers import Integral, Real
@@ -16,6 +17,7 @@ import pyproj
 import shapely.errors
 
 from faircut.analysis.sentences import answer_sentence, sweep_sentence
+from faircut.errors import InputError
 from faircut.model import Goal, Lottery, Network
 from faircut.project.state import Project
 
@@ -43,7 +45,9 @@ def check_results(project: Project) -> None:
         if isinstance(odds := answer.result, Lottery) and len(odds.plans) != len(odds.probabilities):
             raise ValueError("a lottery needs one probability for each plan")
         answer.result.to_json()
-        answer_sentence(answer)
+        # A column that the result was solved with may have been spoiled since, which is no fault of the file.
+        with suppress(InputError):
+            answer_sentence(answer)
     if curve := project.curve:
         _check_goal(curve.goal, curve.network)
         for point in curve.points:
@@ -64,6 +68,9 @@ def _check_goal(goal: Goal, network: Network) -> None:
 def _check_fields(value: Any) -> None:
     """Hold a dataclass to its annotations, so that a field that is added is checked too."""
     for name, hint in _hints(value.__class__).items():
+        # Scripts name groups by year or by code, and such a project must still open.
+        if name == "name" and isinstance(getattr(value, name), Real):
+            object.__setattr__(value, name, str(getattr(value, name)))
         if not _conforms(getattr(value, name), hint):
             raise TypeError(f"the {name} of a {type(value).__name__} is {getattr(value, name)!r:.40}")
 

@@ -23,7 +23,7 @@ def after_edits(project: Project, results: Json, restorer: Restorer) -> Project:
     fate = " Its results are out of date." if stale else " Its results no longer fit the map, and were dropped."
     news = [
         f"The project's layers were changed outside FairCut.{fate if results else ''}",
-        "Groups stay as saved. Links and their costs are read from the layer `links`, and are not worked out again.",
+        "Groups stay as saved. Links and their costs are read from the layer 'links', and are not worked out again.",
     ]
     if restorer.renamed:
         news.append(f"Renamed: {listed(f'{old} to {new}' for old, new in restorer.renamed.items())}.")

@@ -48,7 +48,7 @@ class Restorer:
         regions = self._nodes(regions, "region_id", "regions", 0)
         junctions = self._nodes(junctions, "junction_id", "junctions", self.saved.region_count if self.saved else 0)
         if not len(regions):
-            raise InputError("the layer `regions` has no rows.")
+            raise InputError("the layer 'regions' has no rows.")
         ids = [*regions["region_id"], *junctions["junction_id"]]
         sources = list(map(_in_feature_order, sources))
         layers = [_link_layer(*pair, crs) for pair in zip(sources, description["layers"], strict=True)]
@@ -93,7 +93,7 @@ class Restorer:
             return table
         ids = _ids(table[id_field])
         if "" in ids:
-            raise InputError(f"row {ids.index('') + 1} of the layer `{layer}` has no {id_field}.")
+            raise InputError(f"row {ids.index('') + 1} of the layer '{layer}' has no {id_field}.")
         table = table.assign(**{id_field: pd.Series(ids, dtype=object)})
         if self.saved is None:
             return table
@@ -103,7 +103,7 @@ class Restorer:
             self.renamed |= {old: new for old, new in zip(was, ids, strict=True) if new not in places}
             return table
         if gone := [key for key in was if key not in now]:
-            self.losses.append(f"Deleted from `{layer}`: {listed(gone)}.")
+            self.losses.append(f"Deleted from '{layer}': {listed(gone)}.")
         order = np.argsort([places.get(key, len(was)) for key in ids], kind="stable")
         return table.iloc[order].reset_index(drop=True)
 
@@ -124,7 +124,7 @@ class Restorer:
             found = pd.Index(numbers).get_indexer(table["feature"][mine])
             features[mine] = np.append(numbers.index.to_numpy(np.int64), -1)[found]
             if added := len(source) - len(numbers):
-                self.losses.append(f"No link was made of the {counted(added, 'row')} added to `layer_{at}`.")
+                self.losses.append(f"No link was made of the {counted(added, 'row')} added to 'layer_{at}'.")
         kept = (table["tail"] >= 0).to_numpy() & (table["head"] >= 0).to_numpy() & (features >= 0)
         if not kept.all():
             lost = listed(f"{one} – {other}" for one, other in table.loc[~kept, ["from", "to"]].to_numpy())
@@ -137,7 +137,7 @@ class Restorer:
 
     def _note_added_fields(self, fields: Iterable[str]) -> None:
         if added := [name for name in fields if name not in _LINK_FIELDS]:
-            self.losses.append(f"Fields added to `links` are not read, and a save removes them: {listed(added)}.")
+            self.losses.append(f"Fields added to 'links' are not read, and a save removes them: {listed(added)}.")
 
 
 def _in_feature_order(table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:

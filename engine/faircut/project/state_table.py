@@ -56,7 +56,7 @@ def values_of(rows: Rows) -> Json:
     if (version := int(rows["format_version"])) > FORMAT_VERSION:
         raise NewerFormat(version)
     if rows["digest"] != _digest(rows):
-        raise ValueError(f"the table `{STATE_TABLE}` is not as FairCut wrote it")
+        raise ValueError(f"the table '{STATE_TABLE}' is not as FairCut wrote it")
     values = {key: text if key.endswith("digest") else json.loads(text) for key, text in rows.items()}
     for earlier in range(version, FORMAT_VERSION):
         values = _MIGRATIONS[earlier](values)
