@@ -13,7 +13,6 @@ from faircut.reading import rasters
 from faircut.reading.rasters import opened_grid
 from tests.support.grids import written_grid
 
-
 pytestmark = pytest.mark.filterwarnings("ignore:Use `@` matmul")
 
 
@@ -57,7 +56,7 @@ def overlaid(atlas, values, transform, crs, density):
 def test_sums_equal_an_overlay(tmp_path, monkeypatch, seed):
     random = np.random.default_rng(seed)
     monkeypatch.setattr(rasters, "_TILE_CELLS", int(random.choice([9, 30, 1000])))
-    blobs = [shapely.MultiPoint(random.uniform(0, 0.2, (6, 2)) + [8, 47]).convex_hull for _ in range(4)]
+    blobs = [shapely.MultiPoint(random.uniform([8, 47], [8.2, 47.2], (6, 2))).convex_hull for _ in range(4)]
     shapes = [blobs[0], blobs[1].difference(blobs[1].centroid.buffer(0.01)), blobs[2].symmetric_difference(blobs[3])]
     atlas = map_of(tmp_path, shapes, to_crs=[4326, 2056, 32632][seed % 3])
     crs = [4326, 3857, 32632, "ESRI:54009"][seed % 4]

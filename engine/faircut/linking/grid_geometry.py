@@ -92,7 +92,7 @@ def _round_the_world(shapes: np.ndarray, grid: Grid) -> np.ndarray:
     result = shapes.copy()
     for turn in (-360, 360):
         there = (low + turn < east) & (high + turn > west)
-        turned = shapely.transform(_valid(shapes[there]), lambda xy, by=turn: xy + [by, 0])
+        turned = shapely.transform(_valid(shapes[there]), lambda xy, by=turn: xy + np.array([by, 0]))
         result[there] = shapely.union(_valid(result[there]), turned)
     return result
 
