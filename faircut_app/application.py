@@ -48,8 +48,15 @@ def start(project: str | None = None, sample: str | None = None) -> MainWindow:
     window = MainWindow()
     Collector(window)
     window.projects.start(project, sample)
+    window.resize(window.size().boundedTo(window.screen().availableSize()))
     window.show()
     window.recovery.offer()
+
+    def once_open() -> None:
+        window.document.replaced.disconnect(once_open)
+        window.panel.bar.solve.setFocus()
+        if window.document.path is None and not window.document.modified:
+            window.welcome()
 
     def prepare_solver() -> None:
         if window.isVisible():
@@ -59,6 +66,7 @@ def start(project: str | None = None, sample: str | None = None) -> MainWindow:
         window.canvas.frames.ready.disconnect(once_drawn)
         QTimer.singleShot(_WARM_UP_MILLISECONDS, window, prepare_solver)
 
+    window.document.replaced.connect(once_open)
     window.canvas.frames.ready.connect(once_drawn)
     return window
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 from PySide6.QtCore import QObject, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu, QMenuBar, QSizePolicy, QToolBar, QToolButton
+from PySide6.QtWidgets import QMenu, QMenuBar, QSizePolicy, QToolBar, QToolButton, QWidget
 
 from faircut.analysis.sweep import Sweep
 from faircut.samples import sample_titles
@@ -21,7 +21,7 @@ from faircut_app.map.canvas import MapCanvas
 from faircut_app.map.scene import scene_for
 from faircut_app.map.tools import MapTools, Tool
 from faircut_app.theme import icon
-from faircut_app.widgets.basics import caption, holder, label, row
+from faircut_app.widgets.basics import caption
 from faircut_app.workspace import Workspace
 
 Key = QKeySequence.StandardKey
@@ -42,6 +42,7 @@ class Controls:
     exporting: Exporting
     selection: QMenu
     more_layers: QMenu
+    pages: Sequence[str]
 
 
 class Commands(QObject):
@@ -49,6 +50,8 @@ class Commands(QObject):
 
     tables_toggled = Signal(bool)
     theme_chosen = Signal(str)
+    page_chosen = Signal(int)
+    guide_asked = Signal(str)
     about_asked = Signal()
 
     def __init__(self, space: Workspace, controls: Controls, menu_bar: QMenuBar) -> None:
@@ -61,7 +64,14 @@ class Commands(QObject):
         self._view_actions()
         self._menus(menu_bar)
         self.toolbar = self._toolbar()
-        for signal in (self.document.changed, self.document.view_changed, space.jobs.changed, controls.tools.changed):
+        document = self.document
+        for signal in (
+            document.changed,
+            document.closed,
+            document.view_changed,
+            space.jobs.changed,
+            controls.tools.changed,
+        ):
             signal.connect(self.refresh)
 
     def _action(
@@ -71,7 +81,7 @@ class Commands(QObject):
         action.triggered.connect(lambda: act())
         action.setShortcut(QKeySequence(key))
         keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-        action.setToolTip(action.iconText() + f" ({keys})" * bool(keys))
+        action.setToolTip(f"{action.iconText()} ({keys})" if keys else action.iconText())
         if picture:
             self._icons[action] = picture
         if not always:
@@ -81,7 +91,8 @@ class Commands(QObject):
     def _file_actions(self) -> None:
         controls, action = self.controls, self._action
         projects, importing = controls.projects, controls.importing
-        self.open_project = action("&Open a project…", projects.choose_and_open, Key.Open, "open", always=True)
+        self.new = action("&New", lambda: projects.guard(self.document.close), Key.New)
+        self.open_project = action("&Open a project…", projects.choose_and_open, Key.Open, always=True)
         self.save = action("&Save", projects.save, Key.Save, "save")
         self.save_as = action("Save &as…", projects.save_as, "Ctrl+Shift+S")
         self.open_regions = action("Open &regions…", partial(importing.choose, "regions"), "Ctrl+R", always=True)
@@ -102,6 +113,7 @@ class Commands(QObject):
         self.redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
         self._icons |= {self.undo: "undo", self.redo: "redo"}
         self.solve = self._action("&Solve fair containment", controls.solving.solve, "Ctrl+Return")
+        self.stop = self._action("Sto&p", self.space.jobs.stop, "Ctrl+.", always=True)
         self.escape = self._action("Select &nothing", self._escape, "Esc")
         self.tools: dict[Tool, QAction] = {}
         group = QActionGroup(self)
@@ -123,6 +135,10 @@ class Commands(QObject):
             "&Tables", lambda: self.tables_toggled.emit(self.tables.isChecked()), "Ctrl+T", "table"
         )
         self.tables.setCheckable(True)
+        self.pages = [
+            self._action(title, partial(self.page_chosen.emit, at), f"Ctrl+{at + 1}")
+            for at, title in enumerate(self.controls.pages)
+        ]
         self._parts = {part: self._action(title, partial(self._toggle_part, part)) for part, title in _PARTS.items()}
         themes = QActionGroup(self)
         self.themes = {
@@ -157,52 +173,43 @@ class Commands(QObject):
         controls.more_layers.addActions(layers)
         controls.more_layers.addSeparator()
         controls.more_layers.addMenu(self.samples)
-        opening = (self.open_project, self.recent, self.samples, None, self.open_regions, self.add_links, *layers)
+        opening = (
+            self.new,
+            self.open_project,
+            self.recent,
+            self.samples,
+            None,
+            self.open_regions,
+            self.add_links,
+            *layers,
+        )
+        self.guide = self._action("User &guide", partial(self.guide_asked.emit, ""), "F1", always=True)
+        self.keys = self._action("&Keys", partial(self.guide_asked.emit, "keys"), always=True)
         about = self._action("&About FairCut", self.about_asked.emit, always=True)
+        tools = (*self.tools.values(), *self._brush_sizes)
+        zooms, theme = (self.zoom_in, self.zoom_out, self.fit), menu("T&heme", *self.themes.values())
         for top in (
             menu("&File", *opening, None, self.save, self.save_as, self.export, None, self.quit),
-            menu(
-                "&Edit",
-                self.undo,
-                self.redo,
-                None,
-                *self.tools.values(),
-                *self._brush_sizes,
-                None,
-                self.escape,
-                self.solve,
-            ),
+            menu("&Edit", self.undo, self.redo, None, *tools, None, self.escape, None, self.solve, self.stop),
             controls.selection,
-            menu(
-                "&View",
-                self.zoom_in,
-                self.zoom_out,
-                self.fit,
-                None,
-                self.tables,
-                *self._parts.values(),
-                menu("T&heme", *self.themes.values()),
-            ),
-            menu("&Help", about),
+            menu("&View", *self.pages, None, *zooms, None, self.tables, *self._parts.values(), theme),
+            menu("&Help", self.guide, self.keys, None, about),
         ):
             menu_bar.addMenu(top)
 
     def _toolbar(self) -> QToolBar:
-        bar, self._hint = QToolBar(), label(role="muted")
-        self._hint.setObjectName("hint")
-        self._hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        bar = QToolBar()
         bar.setIconSize(QSize(20, 20))
         for group in (
-            (self.open_project, self.save),
-            (self.undo, self.redo),
+            (self.save, self.undo, self.redo),
             self.tools.values(),
             (self.zoom_in, self.zoom_out, self.fit),
         ):
+            if bar.actions():
+                bar.addSeparator()
             bar.addActions(list(group))
-            bar.addSeparator()
-        room = holder(row(self._hint))
+        room = QWidget()
         room.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        room.setFixedHeight(30)
         bar.addWidget(room)
         self._icons[self.export.menuAction()] = "export"
         for action in (self.tables, self.export.menuAction()):
@@ -210,6 +217,9 @@ class Commands(QObject):
             if isinstance(tool := bar.widgetForAction(action), QToolButton):
                 tool.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
                 tool.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        for tool in bar.findChildren(QToolButton):
+            # Each has a key and a place in the menus, so Tab goes straight to the map.
+            tool.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         return bar
 
     def refresh(self) -> None:
@@ -217,7 +227,8 @@ class Commands(QObject):
         for action in self._needing_a_map:
             action.setEnabled(document.loaded)
         self.tools[controls.tools.tool].setChecked(True)
-        self._hint.setText(controls.tools.hint if document.loaded else "")
+        self.stop.setEnabled(self.space.jobs.busy)
+        self.space.banner.show_hint(controls.tools.hint if document.loaded else "")
         for part, action in self._parts.items():
             action.setChecked(part not in document.hidden)
         if not document.loaded:

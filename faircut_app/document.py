@@ -14,6 +14,7 @@ from faircut.analysis.sweep import Sweep
 from faircut.analysis.whatif import Route
 from faircut.model import Goal, Lottery, Plan
 from faircut.project.state import Project
+from faircut_app.overlay import Overlay
 
 _UNDO_LIMIT = 500
 
@@ -28,12 +29,18 @@ class Shown:
     sentence: str = ""
     current: bool = True
     route: Route | None = None
+    overlay: Overlay | None = None
 
 
 class Document(QObject):
-    """`replaced` means another project, and `opening` counts those. `changed` follows it, and every edit or result."""
+    """`replaced` means another project and `closed` none, and `opening` counts both.
+
+    `changed` follows `replaced`, and every edit or result. `edited` comes only with an edit, an undo or a redo.
+    """
 
     replaced = Signal()
+    closed = Signal()
+    edited = Signal()
     changed = Signal()
     selection_changed = Signal()
     view_changed = Signal()
@@ -46,6 +53,7 @@ class Document(QObject):
         self._project: Project | None = None
         self._kept: Project | None = None
         self.path: Path | None = None
+        self.loaded = False
         self.opening = 0
         self.selected_regions: frozenset[str] = frozenset()
         self.selected_links: frozenset[int] = frozenset()
@@ -55,10 +63,6 @@ class Document(QObject):
         self.shown: Shown | None = None
 
     @property
-    def loaded(self) -> bool:
-        return self._project is not None
-
-    @property
     def project(self) -> Project:
         assert self._project is not None, "No map is open."
         return self._project
@@ -66,9 +70,9 @@ class Document(QObject):
     @property
     def modified(self) -> bool:
         """Whether closing would lose work. Merely solving a sample is not worth a prompt."""
-        if self._project is None or self._kept is None:
+        if not self.loaded or self._kept is None:
             return self.loaded
-        now, kept = self._project, self._kept
+        now, kept = self.project, self._kept
         parts = ("atlas", "sweep", "answer", "curve") if self.path else ("atlas", "sweep")
         if any(getattr(now, part) is not getattr(kept, part) for part in parts):
             return True
@@ -76,14 +80,24 @@ class Document(QObject):
 
     def open(self, project: Project, path: Path | None = None, *, unsaved: bool = False) -> None:
         self._project, self._kept, self.path = project, None if unsaved else project, path
-        self.opening += 1
-        self.history.clear()
-        self.selected_regions, self.selected_links, self.hidden = frozenset(), frozenset(), frozenset()
-        self.shown = self.current_group = None
+        self._start_afresh(loaded=True)
         self.groups_may_overlap = overlapping(project.goal)
         self.replaced.emit()
         self.changed.emit()
         self.selection_changed.emit()
+
+    def close(self) -> None:
+        """Go back to having no map. The old project stays readable, for a job that has yet to report."""
+        self.path = None
+        self._start_afresh(loaded=False)
+        self.closed.emit()
+
+    def _start_afresh(self, loaded: bool) -> None:
+        self.loaded = loaded
+        self.opening += 1
+        self.history.clear()
+        self.selected_regions, self.selected_links, self.hidden = frozenset(), frozenset(), frozenset()
+        self.shown = self.current_group = None
 
     def mark_saved(self, project: Project, path: Path) -> None:
         self._kept, self.path = project, path
@@ -117,13 +131,15 @@ class Document(QObject):
         else:
             # Link numbers mean something else now, so nothing that holds them may stay.
             self._project, self.selected_links, self.shown = state, frozenset(), None
+            self.selected_regions = frozenset(filter(state.network.__contains__, self.selected_regions))
+        self.edited.emit()
         self.changed.emit()
         return now
 
     def select(self, regions: Iterable[str] = (), links: Iterable[int] = ()) -> None:
-        # A list or a message that was made before a layer was removed may name links that have gone.
-        count = self.project.network.link_count
-        chosen = frozenset(regions), frozenset(link for link in links if link < count)
+        # A list or a message that was made before a layer changed may name regions or links that have gone.
+        network = self.project.network
+        chosen = frozenset(filter(network.__contains__, regions)), frozenset(n for n in links if n < network.link_count)
         if chosen != (self.selected_regions, self.selected_links):
             self.selected_regions, self.selected_links = chosen
             self.selection_changed.emit()

@@ -48,11 +48,15 @@ DARK = Theme(
 )  # fmt: skip
 
 
-def resource(*parts: str) -> Path:
-    """Resources are inside the package once installed, and at the top of a checkout."""
+def shipped(folder: str) -> Path:
+    """Resources and docs are inside the package once installed, and at the top of a checkout."""
     package = Path(__file__).resolve().parent
-    installed = package / "resources"
-    return (installed if installed.is_dir() else package.parent / "resources").joinpath(*parts)
+    installed = package / folder
+    return installed if installed.is_dir() else package.parent / folder
+
+
+def resource(*parts: str) -> Path:
+    return shipped("resources").joinpath(*parts)
 
 
 def current_theme() -> Theme:

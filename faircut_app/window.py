@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PySide6.QtWidgets import QMainWindow, QMenu, QSplitter, QStackedWidget, QWidget
+from PySide6.QtWidgets import QMainWindow, QMenu, QSplitter, QStackedWidget
 
 import faircut
 from faircut.samples import FIRST_SAMPLE
 from faircut_app.commands import Commands, Controls
 from faircut_app.dialogs import asking
+from faircut_app.dialogs.guide import Guide
 from faircut_app.document import Document
 from faircut_app.flows.exporting import Exporting
 from faircut_app.flows.importing import Importing
@@ -23,7 +24,7 @@ from faircut_app.jobs import Jobs
 from faircut_app.map.canvas import MapCanvas
 from faircut_app.map.presenter import MapPresenter
 from faircut_app.map.tools import MapTools
-from faircut_app.panels import side_panel
+from faircut_app.panels import side_panel, start
 from faircut_app.panels.drawer import Drawer
 from faircut_app.panels.goal_step import GoalStep
 from faircut_app.panels.groups_step import GroupsStep
@@ -33,7 +34,8 @@ from faircut_app.selection import SelectionMenu
 from faircut_app.store import Store
 from faircut_app.theme import apply_theme, resource
 from faircut_app.widgets.banner import Banner
-from faircut_app.widgets.basics import STRETCH, button, column, holder, label, row
+from faircut_app.widgets.basics import column, holder
+from faircut_app.widgets.keyboard import Keyboard
 from faircut_app.workspace import Workspace
 
 _ABOUT = (
@@ -65,18 +67,22 @@ class MainWindow(QMainWindow):
         self.drawer = Drawer(space, self.presenter, self.selection)
         self.exporting = Exporting(space, self.canvas, self.panel.result.shown)
         flows = self.projects, self.importing, self.solving, self.exporting
-        controls = Controls(self.canvas, self.tools, *flows, self.selection, more_layers)
+        controls = Controls(self.canvas, self.tools, *flows, self.selection, more_layers, list(self.panel.pages))
         self.commands = Commands(space, controls, self.menuBar())
-        self._leaving = False
+        self.guide: Guide | None = None
+        self._space, self._leaving = space, False
+        Keyboard(self)
         self._lay_out()
         self._connect()
 
     def _lay_out(self) -> None:
         self._stage, self._above_drawer, across = QStackedWidget(), QSplitter(Qt.Orientation.Vertical), QSplitter()
-        self._welcome = self._empty_state()
-        for page in (self._welcome, self.canvas):
+        self.empty = start.EmptyMap(
+            self.commands.open_regions.trigger, lambda: self.projects.open_sample(FIRST_SAMPLE), self.show_guide
+        )
+        for page in (self.empty, self.canvas):
             self._stage.addWidget(page)
-        workbench = holder(column(self.commands.toolbar, self._above_drawer, spacing=0))
+        workbench = holder(column(self.commands.toolbar, self._above_drawer, self.banner, spacing=0))
         for splitter, parts, growing in (
             (self._above_drawer, (self._stage, self.drawer), 0),
             (across, (self.panel, workbench), 1),
@@ -87,26 +93,14 @@ class MainWindow(QMainWindow):
                 splitter.addWidget(part)
             splitter.setStretchFactor(growing, 1)
         across.setSizes([side_panel.WIDTH, 896])
-        self.banner.float_over(self._stage)
         self.drawer.hide()
         self.setCentralWidget(across)
         self.setAcceptDrops(True)
         self.setWindowIcon(QIcon(str(resource("icons", "faircut.svg"))))
-        self.setWindowTitle("FairCut")
+        self._retitle()
         self.resize(1280, 800)
         self.commands.paint_icons()
         self.commands.refresh()
-
-    def _empty_state(self) -> QWidget:
-        title = label("Start with your regions", "sentence")
-        advice = label("Drop a shapefile, GeoPackage, GeoJSON or table here. Then add the links between them.", "muted")
-        for text in (title, advice):
-            text.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        regions = button("Open regions…", self.commands.open_regions.trigger, "primary")
-        sample = button("Try a sample", lambda: self.projects.open_sample(FIRST_SAMPLE))
-        return holder(
-            column(STRETCH, title, advice, row(STRETCH, regions, sample, STRETCH), STRETCH, spacing=12, margin=24)
-        )
 
     def _connect(self) -> None:
         self.jobs.failed.connect(lambda error: self.banner.problem(str(error)))
@@ -114,9 +108,18 @@ class MainWindow(QMainWindow):
         self.commands.tables_toggled.connect(self.show_drawer)
         self.commands.theme_chosen.connect(self.set_theme)
         self.commands.about_asked.connect(self.show_about)
-        self.document.replaced.connect(self.jobs.abandon)
-        self.document.changed.connect(self._retitle)
-        self.document.saved.connect(self._retitle)
+        self.commands.guide_asked.connect(self.show_guide)
+        self.commands.page_chosen.connect(self._go_to_page)
+        document = self.document
+        document.replaced.connect(self.jobs.abandon)
+        document.closed.connect(self._clear)
+        for signal in (document.changed, document.saved, document.closed):
+            signal.connect(self._retitle)
+        for signal in (document.edited, document.closed):
+            signal.connect(self.banner.follow_edit)
+        for signal in (document.changed, document.selection_changed):
+            signal.connect(self.banner.check_cause)
+        document.replaced.connect(self._drop_old_message)
         self.importing.imported.connect(self._check_import)
         for link in (self.panel.result.export, self.panel.result.lottery.export):
             link.clicked.connect(self.commands.export_closures.trigger)
@@ -141,9 +144,19 @@ class MainWindow(QMainWindow):
         self.drawer.setCurrentWidget(self.drawer.data_check)
         self.show_drawer(True)
 
+    def show_guide(self, section: str = "") -> None:
+        self.guide = self.guide or Guide(self)
+        self.guide.show()
+        self.guide.turn_to(section=section)
+        self.guide.raise_()
+        self.guide.text.setFocus()
+
+    def welcome(self) -> None:
+        start.welcome(self._space, self.commands.open_regions.trigger, self.show_guide)
+
     def show_about(self) -> None:
         credits = self.document.project.atlas.credits if self.document.loaded else ""
-        text = _ABOUT.format(version=faircut.__version__) + f"\n\nThis map. {credits}" * bool(credits)
+        text = _ABOUT.format(version=faircut.__version__) + (f"\n\nThis map. {credits}" if credits else "")
         asking.ask(self, text, asking.Reply.Ok, asking.Reply.Ok)
 
     def _check_import(self) -> None:
@@ -151,11 +164,29 @@ class MainWindow(QMainWindow):
         if self.document.project.atlas.findings:
             self.show_data_check()
 
+    def _go_to_page(self, at: int) -> None:
+        self.panel.tabs.setCurrentIndex(at)
+        self.panel.tabs.setFocus()
+
+    def _drop_old_message(self) -> None:
+        # What is said before the first map opens, such as an offer to recover work, is about no map.
+        if self.document.opening > 1:
+            self.banner.follow_edit()
+
+    def _clear(self) -> None:
+        self.jobs.abandon()
+        self.show_drawer(False)
+        self.empty.regions.setFocus()
+
     def _set_stage(self) -> None:
-        self._stage.setCurrentWidget(self.canvas if self.document.loaded or self.jobs.busy else self._welcome)
-        self.banner.raise_()
+        starting = self.jobs.busy and not self.document.opening
+        self._stage.setCurrentWidget(self.canvas if self.document.loaded or starting else self.empty)
 
     def _retitle(self) -> None:
+        if not self.document.loaded:
+            self.setWindowModified(False)
+            self.setWindowTitle("FairCut")
+            return
         name = self.document.path.name if self.document.path else self.document.project.atlas.name
         self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – FairCut")
         self.setWindowModified(self.document.modified)

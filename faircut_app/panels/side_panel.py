@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 
 from faircut_app.document import Shown
 from faircut_app.flows.solving import Solving
@@ -17,9 +17,10 @@ from faircut_app.panels.outbreak_step import OutbreakStep
 from faircut_app.panels.page import MARGIN, Page
 from faircut_app.panels.result_page import ResultPage
 from faircut_app.panels.solve_bar import SolveBar
+from faircut_app.panels.start import steps_ahead
 from faircut_app.panels.sweep_page import SweepPage
 from faircut_app.panels.whatif_page import WhatIfPage
-from faircut_app.widgets.basics import STRETCH, Segments, column, rule, scrolling
+from faircut_app.widgets.basics import STRETCH, Segments, column, named, rule, scrolling
 from faircut_app.workspace import Workspace
 
 WIDTH = 384
@@ -32,19 +33,17 @@ class SetupPage(Page):
         self.map, self.outbreak, self.groups, self.goal = map_step, outbreak, groups, goal
         self._body = column(map_step, rule(), outbreak, rule(), groups, rule(), goal, STRETCH, spacing=9, margin=MARGIN)
         self.setLayout(column(scrolling(self._body)))
-        self._set_loaded(False)
-        goal.document.changed.connect(lambda: self._set_loaded(True))
+        goal.document.changed.connect(self._share_room)
 
-    def _set_loaded(self, loaded: bool) -> None:
-        for part in (self.outbreak, self.groups, self.goal):
-            part.setEnabled(loaded)
+    def _share_room(self) -> None:
         self._body.setStretchFactor(self.groups, 0 if self.groups.table.isHidden() else 1000)
 
 
 class ExplorePage(Page):
-    def __init__(self, pages: Sequence[Page]) -> None:
+    def __init__(self, titled: Mapping[str, Page]) -> None:
         super().__init__()
-        self.pages, self.segments = pages, Segments(["Cost curve", "What if", "Sweep"], self.turn_to)
+        self.pages = pages = list(titled.values())
+        self.segments = Segments(list(titled), self.turn_to)
         self.setLayout(column(scrolling(column(self.segments, *pages, spacing=10, margin=MARGIN))))
         for page in pages:
             page.changed.connect(self.changed)
@@ -72,32 +71,36 @@ class SidePanel(QWidget):
         self.document, self.tools, self.setup = space.document, tools, setup
         self.result = ResultPage(space, tools.presenter, solving)
         self.curve, self.what_if, self.sweep = CurvePage(space), WhatIfPage(space, tools), SweepPage(space)
-        self.explore, self.bar = ExplorePage([self.curve, self.what_if, self.sweep]), SolveBar(space, solving)
-        self.tabs = QTabWidget()
+        self.explore = ExplorePage({"Cost curve": self.curve, "What if": self.what_if, "Sweep": self.sweep})
+        self.pages: dict[str, Page] = {"Set up": setup, "Result": self.result, "Explore": self.explore}
+        self.tabs, self.bar, self._stack = QTabWidget(), SolveBar(space, solving), QStackedWidget()
+        named(self.tabs.tabBar(), "Pages")
         self._front: Page = setup
-        for title, page in {"Set up": setup, "Result": self.result, "Explore": self.explore}.items():
+        for title, page in self.pages.items():
             self.tabs.addTab(page, title)
             page.changed.connect(self._follow_page)
-        self.explore.setEnabled(False)
-        self.setLayout(column(self.tabs, rule(), self.bar, spacing=0))
+        self._stack.addWidget(steps_ahead())
+        self._stack.addWidget(self.tabs)
+        self.setLayout(column(self._stack, rule(), self.bar, spacing=0))
         self.setMinimumWidth(WIDTH)
         self.tabs.currentChanged.connect(self._follow_page)
         tools.changed.connect(self._follow_tool)
         solving.has_result.connect(lambda: self.turn_to(self.result))
         self.document.replaced.connect(self._start_afresh)
+        self.document.closed.connect(lambda: self._stack.setCurrentIndex(0))
 
     @property
     def front(self) -> Page:
-        page = (self.setup, self.result, self.explore)[self.tabs.currentIndex()]
+        page = list(self.pages.values())[self.tabs.currentIndex()]
         return self.explore.page if page is self.explore else page
 
     def turn_to(self, page: Page) -> None:
         if page in self.explore.pages:
-            self.explore.turn_to(list(self.explore.pages).index(page))
+            self.explore.turn_to(self.explore.pages.index(page))
         self.tabs.setCurrentWidget(self.explore if page in self.explore.pages else page)
 
     def _start_afresh(self) -> None:
-        self.explore.setEnabled(True)
+        self._stack.setCurrentWidget(self.tabs)
         self.tools.use(Tool.SELECT)
         self.turn_to(self.result if self.document.project.answer else self.setup)
 

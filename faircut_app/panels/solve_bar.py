@@ -1,4 +1,4 @@
-"""The solve button, which gives way to progress and Stop while anything runs."""
+"""The solve button, with progress and Stop above it while anything runs."""
 
 from __future__ import annotations
 
@@ -8,32 +8,40 @@ from faircut.control import Progress
 from faircut.model.plan import relative_gap
 from faircut.text import amount, percent
 from faircut_app.flows.solving import Solving
-from faircut_app.widgets.basics import button, column, holder, label, row
+from faircut_app.widgets.basics import button, column, holder, label, named, row
 from faircut_app.workspace import Workspace
 
 
 class SolveBar(QWidget):
+    """Stop never takes the place or the focus of Solve, so a double click on either cannot hit the other."""
+
     def __init__(self, space: Workspace, solving: Solving) -> None:
         super().__init__()
         self.space = space
         self.solve, self.stop = button("Solve fair containment", solving.solve, "primary"), button("Stop", self._stop)
         self.solve.setObjectName("solve")
-        self.status, self._bar = label(role="muted"), QProgressBar(textVisible=False)
+        self.status, self._bar = label(role="muted"), named(QProgressBar(textVisible=False), "Progress")
         self._working = holder(row(column(self.status, self._bar, spacing=4), self.stop, spacing=10))
-        self.setLayout(column(self.solve, self._working, margin=12))
-        self.setMinimumHeight(66)
-        space.jobs.changed.connect(self._refresh)
+        self.setLayout(column(self._working, self.solve, spacing=10, margin=12))
         space.jobs.progressed.connect(self._show)
-        space.document.replaced.connect(self._refresh)
+        for signal in (space.jobs.changed, space.document.replaced, space.document.closed):
+            signal.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
         job = self.space.jobs.foreground
-        self.solve.setVisible(job is None)
-        self.solve.setEnabled(self.space.document.loaded)
+        self._hold_focus()
+        self.solve.setEnabled(self.space.document.loaded and job is None)
         self._working.setVisible(job is not None)
         self.stop.setEnabled(True)
+        if self.hasFocus() and self.solve.isEnabled() and not self.underMouse():
+            self.solve.setFocus()
         self._show(Progress(job.title if job else ""))
+
+    def _hold_focus(self) -> None:
+        """Qt would pass the focus of a button that is disabled to whichever comes next."""
+        if self.solve.hasFocus() or self.stop.hasFocus():
+            self.setFocus()
 
     def _show(self, progress: Progress) -> None:
         text = progress.message if progress.message.endswith(".") else f"{progress.message}…"
@@ -46,5 +54,6 @@ class SolveBar(QWidget):
         self._bar.setValue(round(100 * (progress.fraction or 0)))
 
     def _stop(self) -> None:
+        self._hold_focus()
         self.stop.setEnabled(False)
         self.space.jobs.stop()

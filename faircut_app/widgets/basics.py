@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
@@ -29,6 +29,13 @@ from faircut_app.theme import icon
 
 STRETCH = None
 Part = QWidget | QLayout | None
+_Widget = TypeVar("_Widget", bound=QWidget)
+
+
+def named(widget: _Widget, name: str) -> _Widget:
+    """Give a control that has no text of its own the name that a screen reader says."""
+    widget.setAccessibleName(name)
+    return widget
 
 
 def tooltip(text: str) -> str:
@@ -102,6 +109,7 @@ class IconButton(QToolButton):
         self.setIconSize(QSize(16, 16))
         self.setToolTip(tooltip(tip))
         self.setAccessibleName(tip)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.clicked.connect(lambda: on_click())
 
     def changeEvent(self, event: QEvent) -> None:
@@ -248,6 +256,7 @@ def step(number: int, title: str, *trailing: Part) -> QBoxLayout:
 def scrolling(layout: QLayout) -> QScrollArea:
     result = QScrollArea()
     result.setWidgetResizable(True)
+    result.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # It follows the focus of what it holds.
     result.setWidget(holder(layout))
     return result
 
