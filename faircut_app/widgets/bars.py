@@ -95,6 +95,7 @@ class GroupBars(QWidget):
         self._all: Sequence[GroupOutcome] = ()
         self._unfolded = False
         self.bars, self._more = Bars(), button("", self._toggle, "link")
+        self._more.hide()
         heading = row(label("Who is protected", "heading", wrap=False), STRETCH, label("┃ target", "muted", wrap=False))
         self.setLayout(column(heading, self.bars, self._more, spacing=4))
 

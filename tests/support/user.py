@@ -96,6 +96,10 @@ class User:
         self.click(self.panel.bar.solve)
         return self.project.answer and self.project.answer.result
 
+    def pages(self):
+        """Every page of the side panel."""
+        return [page for page in self.panel.pages.values() if page is not self.panel.explore] + self.panel.explore.pages
+
     def use(self, tool: Tool):
         self.do(self.window.commands.tools[tool])
 
