@@ -34,6 +34,7 @@ _TEXTS = {
     "crs": ("CRS", "As the file says, or such as EPSG:32629"),
     "encoding": ("Text encoding", "Detect it, or such as cp1252"),
     "header_row": ("Header is in row", "Detect it, or 0 for no header"),
+    "leave_out": ("Leave out the rows", "Ids of totals or notes, with commas between"),
     "snap_km": ("Lines may end outside by (km)", "The usual distance"),
 }
 _RARE = {*_TEXTS, "decimal", "layout"}
@@ -102,11 +103,15 @@ class ImportForm(QWidget):
         if "name_column" in fields:
             fields["name_column"] = fields["name_column"] or fields["id_column"]
         fields = {name: value for name, value in fields.items() if value}
-        return fields | ({"header_row": int(fields["header_row"])} if "header_row" in fields else {})
+        if "header_row" in fields:
+            fields["header_row"] = int(fields["header_row"])
+        if "leave_out" in fields:
+            fields["leave_out"] = tuple(filter(None, map(str.strip, fields["leave_out"].split(","))))
+        return fields
 
     def take(self, name: str, value: Any) -> bool:
         """Put the answer to a question in its field. False if it has none."""
-        if name not in self._applying():
+        if name not in self._applying() or isinstance(value, tuple):
             return False
         if name in self.texts:
             self.texts[name].setText(str(value))
@@ -131,7 +136,7 @@ class ImportForm(QWidget):
         if preview.plain:
             names.add("header_row")
         if preview.role == "regions":
-            return names | {"id_column", "name_column", "crs"}
+            return names | {"id_column", "name_column", "crs", "leave_out"}
         if preview.role == "join":
             return names | {"key_column"}
         if preview.shape in ("table", "matrix"):

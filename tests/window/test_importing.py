@@ -111,3 +111,24 @@ def test_shared_borders_come_and_go_with_undo_bringing_back_the_result(planner):
     assert planner.project.network.link_count == 10 and planner.project.answer is None
     planner.do(planner.window.commands.undo)
     assert planner.project.answer.result is plan and planner.project.answer_is_current
+
+
+def test_the_dialog_asks_what_an_unlabelled_table_is(planner, tmp_path):
+    matrix = "0,5,0,0,0,0\n" + "0,0,0,0,0,0\n" * 5
+    planner.do(planner.window.commands.add_links, written(matrix, tmp_path / "flows.csv"))
+    question = planner.window.importing.dialog.question
+    planner.choose(question.choice, "matrix")
+    planner.click(question.go_on)
+    planner.confirm_import()
+    assert pairs(planner.project.atlas) == PAIRS | {"A B": 8.5}
+
+
+def test_the_dialog_asks_about_a_header_and_a_total(user, tmp_path):
+    user.drop(written("Total,3\nA,1\nB,2\n", tmp_path / "regions.csv"))
+    question = user.window.importing.dialog.question
+    user.choose(question.choice, 0)
+    user.click(question.go_on)
+    user.confirm_import()
+    user.choose(question.choice, ("Total",))
+    user.click(question.go_on)
+    assert user.project.network.ids == ("A", "B")

@@ -83,7 +83,9 @@ def add_map_options(parser: argparse.ArgumentParser) -> None:
     add("--to", "to_column", metavar="COLUMN", help="its other end")
     add("--layout", "layout", choices=["list", "matrix"], help="what it is, where its labels do not say")
     add = options_of("for the --links before them", "links")
-    add("--link-kind", "kind", choices=["surface", "direct"], help="link each two regions passed, or only the ends")
+    add(
+        "--link-kind", "kind", choices=["surface", "direct"], help="link each two regions or points passed, or the ends"
+    )
     add("--cost", "cost_column", metavar="COLUMN", help="the cost of closing; default 1 a link")
     add("--both-directions", "both_directions", choices=["sum", "once"], help="how A to B and B to A count")
     add("--blank-cost", "blank_cost", metavar="NUMBER|drop", help="a cost for blank cells, or leave those links out")

@@ -12,7 +12,8 @@ from faircut.numeric import parse_numbers
 from faircut.reading.names import COST_NAMES, END_NAMES, ID_NAMES, NAME_NAMES, ROW_COUNTERS
 from faircut.reading.rows import Sheet, header_key
 
-_ID_LIKE = re.compile(r".*(id|code|key)\d*|(gid|iso|fips).*")
+# Names run together, as in CTYID, but some words only happen to look so.
+_ID_LIKE = re.compile(r"(?!.*(covid|typhoid|paid|valid|humid|turkey|isolat))(.*(id|code|key)\d*|(gid|iso|fips).*)")
 _COORDINATE_NAMES = (
     (("lon", "longitude", "lng", "long", "longitud", "stoplon"), ("lat", "latitude", "stoplat")),
     (("x", "easting"), ("y", "northing")),
@@ -30,6 +31,7 @@ def id_candidates(sheet: Sheet) -> list[str]:
         or [column for column in proper if _ID_LIKE.fullmatch(header_key(column))]
         or [column for column in named if all(texts[column])][:1]
         or [column for column in proper if header_key(column) in NAME_NAMES][:1]
+        or [column for column in named if 2 * texts[column].count("") < len(sheet.table)][:1]
         or [column for column in proper if np.isnan(parse_numbers(sheet.table[column], ".")).any()]
         or unique
     )

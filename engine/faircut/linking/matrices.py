@@ -89,7 +89,8 @@ def _lay_out_bare(sheet: Sheet, grid: Grid, finder: IdFinder, source: LinkSource
     start = next(
         (at for at, (_, cells) in enumerate(grid.rows[:_MOST_CAPTIONS]) if _starts_block(cells, finder)), len(grid.rows)
     )
-    if start == len(grid.rows) or (sheet.header_at is not None and sheet.header_at < start and source.layout is None):
+    headed = sheet.header_at is not None and sheet.header_at < start and source.layout is None
+    if start == len(grid.rows) or (headed and (source.from_column or len(grid.rows) - start != finder.region_count)):
         return False
     block = laid_out(grid, None, start) if len(grid.rows) - start <= 17_000 else None
     if block is None or block.fault:
@@ -109,9 +110,9 @@ def _lay_out_bare(sheet: Sheet, grid: Grid, finder: IdFinder, source: LinkSource
         return False
     if not named and source.layout is None:
         diagonal = {id_text(row[at]) for at, row in enumerate(rows)}
-        if len(rows) != finder.region_count and len(diagonal) > 1:
+        if (len(rows) != finder.region_count and len(diagonal) > 1) or (headed and not diagonal <= {"0", ""}):
             return False
-        if order == "its first column" and not _are_costs([row[:1] for row in rows]):
+        if not all(is_number(cell) or is_missing(cell) for row in rows[:20] for cell in row[:50]):
             return False
         raise _which_layout(sheet.name, order, len(labels) == len(rows))
     if len(labels) != len(rows):

@@ -35,7 +35,7 @@ def which_rows(problem: str, ids: list[str]) -> Undecided:
     those = "that row" if len(ids) == 1 else f"those {len(ids):,} rows"
     flags = " ".join(f'--leave-out "{key}"' for key in ids[:6])
     return Undecided(
-        f"{problem}, and would count as a protected region.",
+        f"{problem}. If kept, {those} would count as protected.",
         "leave_out",
         f"Leave {those} out with {flags}, or keep every row with --keep-all-rows.",
         ((f"Leave {those} out", tuple(ids)), ("Every row is a region", ())),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
@@ -14,13 +13,13 @@ from faircut.atlas.atlas import Atlas
 from faircut.control import Control
 from faircut.errors import InputError
 from faircut.linking import guessing
+from faircut.linking.geometry.line_kinds import likely_kind
 from faircut.linking.link_layout import settle_layout
 from faircut.reading.files import Role, main_file, opened, read_from, suitable
 from faircut.reading.rows import Sheet
 from faircut.reading.sources import JoinSource, LinkSource, RegionSource, Source
 
 _MOST_FEATURES, _ROWS_SHOWN = 5000, 100
-_DIRECT_WORDS = re.compile(r"flight|airline|airway|ferry|ferries|desire|commut|(?<![a-z])(air|od)(?![a-z])")
 
 
 @dataclass(frozen=True)
@@ -92,12 +91,12 @@ def _guesses(sheet: Sheet, role: Role, shape: str, atlas: Atlas | None) -> dict[
         }
     if role == "join":
         return {"key_column": guessing.key_column(sheet, atlas.network)}
+    if shape == "matrix":
+        return {}
     if shape == "table":
         tail, head = guessing.end_columns(sheet, atlas.network) or (None, None)
         return {"from_column": tail, "to_column": head, "cost_column": guessing.cost_column(sheet)}
-    # Calling a road direct would lose its crossings, so that guess needs a reason.
-    direct = not atlas.has_polygons or _DIRECT_WORDS.search(sheet.name.casefold())
-    return {"kind": "direct" if direct else "surface", "cost_column": guessing.cost_column(sheet)}
+    return {"kind": likely_kind(atlas, sheet), "cost_column": guessing.cost_column(sheet)}
 
 
 def in_loading_order(paths: Iterable[Path], control: Control) -> list[Path]:

@@ -7,7 +7,7 @@ import shapely
 
 from faircut.atlas.atlas import Atlas, Finding
 from faircut.linking.odd_rows import adds_up, number_table, which_rows
-from faircut.numeric import is_blank
+from faircut.numeric import is_blank, is_number
 from faircut.reading.sources import RegionSource
 
 # One of three regions is often the sum of the other two, so that is only reported.
@@ -35,16 +35,23 @@ def _doubts(atlas: Atlas, fewest_parts: int) -> dict[str, str]:
     # A subtotal stands at one end of the run of linked rows that it adds up.
     edges = np.array([-1, *np.flatnonzero(~linked), len(ids)])
     here = np.searchsorted(edges, alone)
-    for column, values in number_table(table).items():
+    numbers = number_table(table)
+    for column, values in numbers.items():
         sums, counts = (np.concatenate([[0], np.cumsum(part)]) for part in (values * linked, linked & (values > 0)))
         spans = [(edges[:1] + 1, edges[-1:]), (edges[here - 1] + 1, edges[here]), (edges[here] + 1, edges[here + 1])]
         totals = [(sums[end] - sums[start], counts[end] - counts[start]) for start, end in spans]
         totals.append((values.sum() - values[alone], np.count_nonzero(values) - 1))
         for total, count in totals:
             for at in np.array(alone)[adds_up(values[alone], total, len(ids)) & (count >= fewest_parts)].tolist():
-                doubts.setdefault(at, f"its {column!r} is the total of other rows")
-    longest = max(len(key.split()) for key, has_links in zip(ids, linked, strict=True) if has_links)
+                doubts.setdefault(at, f"the total of other rows for its {column!r}")
+    usual = [key for key, has_links in zip(ids, linked, strict=True) if has_links]
+    words, lengths = max(len(key.split()) for key in usual), set(map(len, usual))
+    coded = all(any(map(str.isdigit, key)) for key in usual)
     for at in alone:
-        if len(ids[at].split()) > longest + 1 and all(map(is_blank, table.iloc[at].tolist())):
-            doubts.setdefault(at, "it reads like a note")
-    return {ids[at]: f"{ids[at]!r} has no links and no place, and {doubts[at]}" for at in sorted(doubts)}
+        key, cells = ids[at], table.iloc[at]
+        unlike = (len(lengths) == 1 and len(key) > max(lengths) + 1) or (coded and not any(map(str.isdigit, key)))
+        if len(key.split()) > words + 1 and all(map(is_blank, cells.tolist())):
+            doubts.setdefault(at, "the look of a note")
+        elif unlike and numbers and not any(is_number(cells[column]) for column in numbers):
+            doubts.setdefault(at, "no numbers, like a heading or a note")
+    return {ids[at]: f"{ids[at]!r} has no links, no place, and {doubts[at]}" for at in sorted(doubts)}

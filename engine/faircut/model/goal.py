@@ -52,7 +52,8 @@ class Goal:
 
     `solve` reads `groups` and `target`; with no groups, all regions form one. `lottery` reads `protect_at_least`
     and each region's least chance: `chance_for`, else `chance_column`, else `chance`. Regions count one each
-    unless `weight` names a column. `group_noun` is what sentences call a group, such as "country".
+    unless `weight` names a column. `group_noun` is what sentences call a group, such as "country". If
+    `outbreak_column` is set, the outbreak was marked where that column reaches `outbreak_at_least`, and follows it.
     """
 
     outbreak: tuple[str, ...] = ()
@@ -65,6 +66,8 @@ class Goal:
     protect_at_least: float = 0
     locks: Locks = Locks()
     group_noun: str = "group"
+    outbreak_column: str | None = None
+    outbreak_at_least: float = 1
 
     def __post_init__(self) -> None:
         outbreak = [self.outbreak] if isinstance(self.outbreak, str) else self.outbreak

@@ -18,7 +18,7 @@ _LOOKALIKES = str.maketrans("’‘ʼ‐‑–", "'''---", "\u200b\u200e\u200f\u
 
 
 def region_labels(network: Network, column: str) -> list[str]:
-    """Each region's label, or "" for none. Labels that differ only in case or spacing take the commonest spelling."""
+    """Each region's label, or "" for none. The spellings of one name all become the commonest."""
     texts = _texts(network, column)
     usual = {text: spellings[0] for spellings in _spellings(texts) for text in spellings}
     return [usual.get(text, "") for text in texts]
@@ -63,9 +63,10 @@ def _text(cell: object) -> str:
 def _spellings(texts: list[str]) -> list[list[str]]:
     """The spellings of each name, the commonest first."""
     names = defaultdict(list)
-    for text, _ in Counter(filter(None, texts)).most_common():
+    uses = Counter(filter(None, texts))
+    for text in sorted(uses, key=lambda text: (-uses[text], text.isupper(), not text.isascii(), len(text))):
         key = " ".join(unicodedata.normalize("NFKC", text.translate(_LOOKALIKES)).casefold().split())
-        names[re.sub(r"^(\d+)\.0$", r"\1", key)].append(text)
+        names[re.sub(r"^(\d+)\.0$", r"\1", key.rstrip(".") or key)].append(text)
     return list(names.values())
 
 

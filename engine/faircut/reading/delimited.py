@@ -15,9 +15,13 @@ from typing import Any
 from faircut.control import Control
 from faircut.errors import InputError, Undecided
 from faircut.numeric import is_number
-from faircut.reading.encodings import decodes, detect_encoding
+from faircut.reading.encodings import decodes, detect_encoding, patched_utf8
 from faircut.reading.grid import SAMPLE_ROWS, Grid, Row
 from faircut.reading.limits import check_size
+from faircut.reading.names import ID_NAMES
+from faircut.reading.rows import header_key
+from faircut.reading.sources import RegionSource, Source
+from faircut.text import counted
 
 _SEPARATORS = ("\t", ";", "|", ",")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a\x00"))
@@ -28,19 +32,22 @@ _SAMPLE_CHARACTERS, _CHUNK_BYTES = 2_000_000, 1 << 24
 csv.field_size_limit(2**31 - 1)
 
 
-def read_text(path: Path, name: str, encoding: str | None, control: Control) -> Grid:
+def read_text(path: Path, name: str, source: Source, control: Control) -> Grid:
     data = _bytes_within_limits(path, name, control)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{name} is a workbook or an archive, not text. Save it as .csv or .xlsx.")
-    encoding, guessed = (encoding, False) if encoding else detect_encoding(data)
+    encoding, guessed = (source.encoding, False) if source.encoding else detect_encoding(data)
     if not decodes(data, encoding):
         raise Undecided(
             f"{name} is not {encoding} text.", "encoding", "Name its encoding with --encoding.", (), "Encoding"
         )
-    text = data.decode(encoding).translate(_INVISIBLE)
+    patched = patched_utf8(data) if guessed else None
+    text = (patched[0] if patched else data.decode(encoding)).translate(_INVISIBLE)
     declared = re.match(r'"?sep=(.)"?[,;\t]*(\r\n|\r|\n)', text, re.IGNORECASE)
-    separator = declared[1] if declared and declared[1] not in '"\r' else _separator(text[:_SAMPLE_CHARACTERS])
-    grid = Grid(name, separator, guessed_encoding=encoding if guessed else None)
+    separator = declared[1] if declared and declared[1] not in '"\r' else _separator(text[:_SAMPLE_CHARACTERS], source)
+    grid = Grid(name, separator, guessed_encoding=encoding if guessed and not patched else None)
+    if patched:
+        grid.repairs.append(f"it is UTF-8 but for {counted(patched[1], 'byte')}, read as cp1252.")
     rows = _split(text.replace("\t", " ") if separator == " " else text, separator, name)
     grid.fill(islice(rows, 1 if declared else 0, None), control)
     return grid
@@ -68,7 +75,7 @@ def _reader(text: str, separator: str, strict: bool = False) -> Any:
     return csv.reader(tidy, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
-def _separator(text: str) -> str:
+def _separator(text: str, source: Source) -> str:
     """The separator that splits the most rows into the same number of cells, or a comma."""
 
     def sample(separator: str) -> list[list[str]]:
@@ -80,11 +87,21 @@ def _separator(text: str) -> str:
 
     best = max(_SEPARATORS, key=agreement)
     rows = [row for row in sample(" ") if not row[0].startswith("#")]
+    if isinstance(source, RegionSource) and _may_be_names(rows):
+        return best
     return " " if _parted_by_spaces(rows, best) and agreement(" ") >= agreement(best) else best
 
 
+def _may_be_names(rows: list[list[str]]) -> bool:
+    """Whether the lines could be one column of names, such as "New York" or "Zone 1"."""
+    if not rows or header_key(rows[0][0]) in ID_NAMES:
+        return False
+    numbered = any(is_number(cell) for row in rows[1:] for cell in row)
+    return not numbered or (len(rows[0]) == 2 and len({row[0] for row in rows[1:]}) < len(rows) - 1)
+
+
 def _parted_by_spaces(rows: list[list[str]], rival: str) -> bool:
-    """Whether the words are columns, rather than one column of names such as "New York"."""
+    """Whether the words fall into columns."""
     if not rows:
         return False
     width, count = Counter(map(len, rows)).most_common(1)[0]

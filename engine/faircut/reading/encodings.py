@@ -11,6 +11,7 @@ LEGACY_ENCODINGS = (
     *("cp1252", "gb18030", "cp1251", "cp1250", "cp932", "cp949", "big5", "cp1256", "cp1253", "cp1254", "cp1257"),
     *("cp1255", "cp1258", "cp874", "mac_roman", "cp850", "iso8859_2", "koi8_r", "cp866", "euc_jp", "latin_1"),
 )
+_STRAY = re.compile("[\udc80-\udcff]")
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -49,6 +50,15 @@ def detect_encoding(data: bytes) -> tuple[str, bool]:
 
     match = from_bytes(data[:200_000], cp_isolation=possible).best()
     return (match.encoding if match else possible[0]), True
+
+
+def patched_utf8(data: bytes) -> tuple[str, int] | None:
+    """For UTF-8 with a few bytes pasted in from Windows text: the text, and how many those were."""
+    text = data.decode("utf-8", errors="surrogateescape")
+    strays = len(_STRAY.findall(text))
+    if len(text) - len(text.encode("ascii", errors="ignore")) - strays < 3 * strays:
+        return None
+    return _STRAY.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", errors="replace"), text), strays
 
 
 def recode(text: str, was: str, encoding: str) -> str:

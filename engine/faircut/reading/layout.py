@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -13,13 +12,11 @@ from faircut.errors import InputError, Undecided
 from faircut.numeric import UNSTORED, is_missing, is_number
 from faircut.reading.grid import SAMPLE_ROWS, Grid, Row, cell_at, filled
 from faircut.reading.limits import check_size
-from faircut.reading.margins import without_margins
+from faircut.reading.margins import YEAR, without_margins
 from faircut.reading.names import has_heading
 from faircut.reading.rows import Sheet, distinct_names, header_key
 from faircut.reading.sources import JoinSource, LinkSource, RegionSource, Source
 from faircut.text import counted, listed
-
-_YEAR = re.compile(r"(19|20)\d\d")
 
 
 def first_layout(grid: Grid, source: Source, wanted: Sequence[str]) -> Sheet:
@@ -69,7 +66,7 @@ def looks_like_data(grid: Grid, at: int) -> bool:
     """Whether a row has numbers, other than years, above every column of numbers, and no usual heading."""
     cells = grid.rows[at][1]
     above = [cell for column in number_columns(grid.rows[at + 1 : at + 21]) if (cell := cell_at(cells, column)) != ""]
-    counts = bool(above) and all(map(is_number, above)) and not all(_YEAR.fullmatch(str(cell)) for cell in above)
+    counts = bool(above) and all(map(is_number, above)) and not all(YEAR.fullmatch(str(cell)) for cell in above)
     return counts and cells[0] != "" and not has_heading(cells)
 
 

@@ -16,6 +16,8 @@ _NOTE = re.compile(
     r"|источник|资料来源)(\(s\))?\s*\d?\s*([:：]|\.\s)|©|copyright\b)|([*†‡]+\s*|#+\s+|[(\[]?\w[)\]]\s+)\S+\s+\S",
     re.IGNORECASE,
 )
+_RULE = re.compile(r"[`=_*~+-]{3,}|\(\d+ rows?\)")
+YEAR = re.compile(r"(19|20)\d\d")
 _MOST_NOTES = 60
 
 
@@ -24,6 +26,8 @@ def without_margins(sheet: Sheet, header: list[Any], body: list[Row]) -> tuple[l
     data = [row for row in body if row[1] != header]
     if len(data) < len(body):
         sheet.note("repaired", f"the header is repeated in {counted(len(body) - len(data), 'row')}, now skipped.")
+    while len(data) > 1 and _is_plain_note(data[0][1]):
+        sheet.note("assumed", f"row {data.pop(0)[0]} is a note, not data.")
     if header and len(data) > 1 and _continues(header, data[0][1], data[1][1]):
         sheet.note("assumed", f"row {data[0][0]} is the second line of the header.")
         header, data = _joined(header, data[0][1]), data[1:]
@@ -46,7 +50,7 @@ def _continues(upper: list[Any], lower: list[Any], data: list[Any]) -> bool:
     """Whether a heading spans columns that the next row names, as "People" does over "Men" and "Women"."""
     shared = [at for at in range(1, len(lower)) if cell_at(upper, at) in ("", cell_at(upper, at - 1))]
     named = [at for at in shared if not is_missing(lower[at]) and is_number(cell_at(data, at))]
-    words = not any(map(is_number, lower)) or lower[0] == upper[0]
+    words = not any(is_number(cell) and not YEAR.fullmatch(str(cell)) for cell in lower)
     return bool(named) and words and lower[0] in ("", upper[0])
 
 
@@ -61,20 +65,27 @@ def _joined(upper: list[Any], lower: list[Any]) -> list[Any]:
     return names
 
 
+def _is_plain_note(cells: list[Any]) -> bool:
+    """A line that is no data wherever it stands: "Source: ..." on its own, or a rule of dashes."""
+    marked = _NOTE.match(str(cells[0]))
+    return bool(marked and marked["worded"] and filled(cells) == 1) or all(_RULE.fullmatch(str(c)) for c in cells)
+
+
 def _end_of_data(rows: list[Row]) -> int:
-    """Where the notes under a table begin: at a row such as "Source: ...", or a lone sentence after a gap."""
+    """Where the notes under a table begin: at a row such as "Source: ...", or a lone phrase after a gap."""
     end = len(rows)
     if end < 2 or _NOTE.match(str(rows[0][1][0])):
         return end
-    words = max(len(str(cells[0]).split()) for _, cells in rows[: min(max(end // 2, 1), 200)])
+    start = [cells for _, cells in rows[: min(max(end // 2, 1), 200)]]
+    words, usual = max(len(str(cells[0]).split()) for cells in start), min(map(filled, start))
     for at in range(end - 1, max(end - _MOST_NOTES, 0), -1):
         number, cells = rows[at]
-        first, lone = str(cells[0]), filled(cells) == 1
-        marked = _NOTE.match(first)
+        first, short = str(cells[0]), filled(cells) < usual
+        marked, lone, more_words = _NOTE.match(first), filled(cells) == 1, len(first.split()) - words
         # A name may start with an asterisk, but then its row is as full as the others.
-        if marked and (lone or marked["worded"] or filled(cells) < filled(rows[0][1])):
+        if _is_plain_note(cells) or (marked and (lone or short or marked["worded"])):
             end = at
-        elif len(first.split()) > words + 2 and (lone or not any(map(is_number, cells))):
+        elif (more_words > 0 and lone and short) or (more_words > 2 and (lone or not any(map(is_number, cells)))):
             end = at if number > rows[at - 1][0] + 1 else end
         elif not lone:
             break

@@ -29,7 +29,7 @@ class TableFormat:
 
 
 def _text(path: Path, name: str, _sheet: str, source: Source, wanted: Sequence[str], control: Control) -> Sheet:
-    return take_shapes(first_layout(read_text(path, name, source.encoding, control), source, wanted), source)
+    return take_shapes(first_layout(read_text(path, name, source, control), source, wanted), source)
 
 
 def _workbook(path: Path, name: str, sheet: str, source: Source, wanted: Sequence[str], control: Control) -> Sheet:
