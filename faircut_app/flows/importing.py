@@ -46,8 +46,11 @@ class Importing(QObject):
         if len(paths) == 1 and is_project(paths[0]):
             self.projects.open(paths[0])
         else:
+            # All the files of a timetable or a geodatabase stand for their one folder.
+            wholes = list(dict.fromkeys(map(main_file, paths)))
+            wholes = [path for path in wholes if path.parent not in wholes]
             self.space.jobs.start(
-                "Reading", lambda job: in_loading_order(paths, job.control), self._queue, background=True
+                "Reading", lambda job: in_loading_order(wholes, job.control), self._queue, background=True
             )
 
     def add_borders(self, cost: BorderCost) -> None:

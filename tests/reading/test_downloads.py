@@ -10,25 +10,8 @@ import faircut
 from faircut import InputError, LinkSource, RegionSource
 from faircut.errors import Undecided
 from faircut.reading import limits
-from tests.support.gis_files import osm_pbf, zipped
+from tests.support.gis_files import FEED, osm_pbf, timetable, zipped
 from tests.support.maps import PAIRS, TABLE, load, notes, pairs, placed, regions, roads, written
-
-FEED = {
-    "stops.txt": "\ufeffstop_id,stop_name,stop_lat,stop_lon,parent_station\n"
-    "01,Ash,47.05,8.05,\nS,Béch,47.05,8.15,\nS1,Béch 1,47.0501,8.15,S\nS2,Béch 2,47.0502,8.15,S\n"
-    "NA,Cork,47.05,8.25,\nE,Elm,47.15,8.15,\nX,Unserved,47.15,8.05,\n",
-    "stop_times.txt": "trip_id,stop_id,stop_sequence\n"
-    "out,NA,10\nout,01,1\nback,NA,1\nout,S1,2\nback,S2,2\nshuttle,S2,1\nshuttle,E,2\nexpress,01,1\nexpress,NA,2\n",
-    "trips.txt": "trip_id\nout\nback\nshuttle\nexpress\n",
-    "frequencies.txt": "trip_id,start_time,end_time,headway_secs\nshuttle,23:00:00,25:00:00,1800\n",
-}
-
-
-def feed(folder, **changed):
-    (folder / "feed").mkdir()
-    for name, text in FEED.items():
-        written(changed.get(name.removesuffix(".txt"), text), folder / "feed" / name)
-    return folder / "feed"
 
 
 @pytest.mark.parametrize("way", ["folder", "a file in it", "zip", "zip of its files"])
@@ -113,14 +96,14 @@ def test_an_extract_cut_short_is_refused(tmp_path):
 
 @pytest.mark.parametrize("inside", [None, "", "gtfs/"])
 def test_a_timetable_links_its_own_stations(tmp_path, inside):
-    path = feed(tmp_path) if inside is None else zipped(feed(tmp_path), tmp_path / "feed.zip", inside)
+    path = timetable(tmp_path) if inside is None else zipped(timetable(tmp_path), tmp_path / "feed.zip", inside)
     atlas = faircut.load_map(path, LinkSource(path, cost_column="trips"))
     assert atlas.network.names == ("Ash", "Béch", "Cork", "Elm")
     assert pairs(atlas) == {"01 S": 1, "NA S": 2, "E S": 4, "01 NA": 1}
 
 
 def test_a_timetable_links_the_regions_that_hold_its_stops(tmp_path):
-    path = feed(tmp_path) / "stop_times.txt"
+    path = timetable(tmp_path) / "stop_times.txt"
     assert pairs(load(tmp_path, links=path, cost_column="trips")) == {"A B": 1, "B C": 2, "B E": 4, "A C": 1}
     assert pairs(load(tmp_path, links=path, cost_column="trips", both_directions="once")).expected["B C"] == 1
     stops = written("code\n01\nS\nNA\nE\n", tmp_path / "stops.csv")
@@ -132,7 +115,7 @@ def test_a_timetable_links_the_regions_that_hold_its_stops(tmp_path):
 )
 def test_a_faulty_call_is_named(tmp_path, row, problem):
     with pytest.raises(InputError, match=f"row 11.*{problem}"):
-        load(tmp_path, links=feed(tmp_path, stop_times=FEED["stop_times.txt"] + row), cost_column="trips")
+        load(tmp_path, links=timetable(tmp_path, stop_times=FEED["stop_times.txt"] + row), cost_column="trips")
 
 
 def test_a_text_table_in_a_zip_is_a_layer_and_a_readme_is_not(tmp_path):

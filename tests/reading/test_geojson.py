@@ -147,3 +147,10 @@ def check_mutations(areas, folder, seeds):
 
 def test_a_mutated_file_gives_a_map_or_a_clear_error(areas, tmp_path):
     check_mutations(areas, tmp_path, range(25))
+
+
+def test_a_guessed_encoding_is_reported_and_can_be_overruled(tmp_path):
+    text = json.dumps(document(regions()), ensure_ascii=False).replace("Béch", "Győr")
+    path = written(text, tmp_path / "regions.geojson", encoding="cp1250")
+    assert "cp1252" in notes(faircut.load_map(path))
+    assert faircut.load_map(RegionSource(path, encoding="cp1250")).network.names[1] == "Győr"

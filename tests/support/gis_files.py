@@ -82,3 +82,21 @@ def zipped(folder, path, inside=""):
         for file in sorted(folder.rglob("*")):
             archive.write(file, f"{inside}{file.relative_to(folder).as_posix()}")
     return path
+
+
+FEED = {
+    "stops.txt": "\ufeffstop_id,stop_name,stop_lat,stop_lon,parent_station\n"
+    "01,Ash,47.05,8.05,\nS,Béch,47.05,8.15,\nS1,Béch 1,47.0501,8.15,S\nS2,Béch 2,47.0502,8.15,S\n"
+    "NA,Cork,47.05,8.25,\nE,Elm,47.15,8.15,\nX,Unserved,47.15,8.05,\n",
+    "stop_times.txt": "trip_id,stop_id,stop_sequence\n"
+    "out,NA,10\nout,01,1\nback,NA,1\nout,S1,2\nback,S2,2\nshuttle,S2,1\nshuttle,E,2\nexpress,01,1\nexpress,NA,2\n",
+    "trips.txt": "trip_id\nout\nback\nshuttle\nexpress\n",
+    "frequencies.txt": "trip_id,start_time,end_time,headway_secs\nshuttle,23:00:00,25:00:00,1800\n",
+}
+
+
+def timetable(folder, **changed):
+    (folder / "feed").mkdir()
+    for name, text in FEED.items():
+        (folder / "feed" / name).write_bytes(changed.get(name.removesuffix(".txt"), text).encode())
+    return folder / "feed"

@@ -12,24 +12,20 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from faircut.arrays import Floats
 from faircut.atlas.atlas import Atlas, Finding, LinkKind, LinkLayer
 from faircut.control import Control
 from faircut.errors import InputError
 from faircut.linking.geometry.borders import BORDERS, BorderCost, border_links
-from faircut.linking.geometry.direct import direct_links
-from faircut.linking.geometry.line_kinds import note_flows
-from faircut.linking.geometry.link_lines import read_lines
-from faircut.linking.geometry.stations import note_stations_passed, split_at_stations
+from faircut.linking.geometry.line_kinds import line_links
 from faircut.linking.geometry.surface import ABOUT_SURFACE, surface_links
-from faircut.linking.geometry.twins import settle_twins
 from faircut.linking.joins import join_table
 from faircut.linking.link_tables import table_links
 from faircut.linking.regions import read_regions
 from faircut.linking.unlinked_rows import ask_about_unlinked, unlinked_findings
 from faircut.reading.files import main_file, read_sheet, stem_of
 from faircut.reading.layers import StopSheet
-from faircut.reading.rows import Sheet, distinct_names
+from faircut.reading.limits import within_memory
+from faircut.reading.rows import distinct_names
 from faircut.reading.sources import JoinSource, LinkSource, RegionSource, Source
 from faircut.text import counted, listed
 
@@ -37,6 +33,7 @@ _ABOUT_NETWORK = "the whole map"
 _AnySource = TypeVar("_AnySource", bound=Source)
 
 
+@within_memory("build the map")
 def load_map(
     regions: RegionSource | str | Path,
     links: Iterable[LinkSource | str | Path] | LinkSource | str | Path = (),
@@ -66,6 +63,7 @@ def load_map(
     return atlas
 
 
+@within_memory("build the map")
 def add_links(atlas: Atlas, source: LinkSource, control: Control | None = None) -> Atlas:
     """Return the map with one more layer of links."""
     control = control or Control()
@@ -73,6 +71,7 @@ def add_links(atlas: Atlas, source: LinkSource, control: Control | None = None) 
     return _keeping_costs(atlas, _completed(grown, control, relink=grown.layers[-1].kind == "surface"))
 
 
+@within_memory("build the map")
 def add_borders(atlas: Atlas, cost: BorderCost = "one", control: Control | None = None) -> Atlas:
     """Return the map with a link across each shared border, costing 1 or its length in km."""
     control = control or Control()
@@ -151,27 +150,12 @@ def _with_layer(atlas: Atlas, source: LinkSource, control: Control) -> Atlas:
         kind, sheet.shapes = "table", None
         atlas, costs, links = table_links(atlas, sheet, source)
     else:
-        kind, costs, links = _line_links(atlas, sheet, source)
+        kind, costs, links = line_links(atlas, sheet, source)
     sheet.note_encoding()
     shapes = np.full(len(sheet.table), None) if sheet.shapes is None else sheet.shapes
     features = gpd.GeoDataFrame(sheet.table, geometry=gpd.array.from_shapely(shapes, atlas.shapes.crs))
     layer = LinkLayer(sheet.layer or stem_of(source.path), kind, features, costs, source.snap_km)
     return _appended(atlas, layer, links, sheet.findings).with_input(main_file(source.path))
-
-
-def _line_links(atlas: Atlas, sheet: Sheet, source: LinkSource) -> tuple[LinkKind, Floats, pd.DataFrame | None]:
-    """Surface lines over polygons have no links yet, since all such layers are joined up together."""
-    costs, timetable = read_lines(atlas, sheet, source), isinstance(sheet, StopSheet)
-    kind = source.kind or ("surface" if atlas.has_polygons and not timetable else "direct")
-    if kind == "surface" and atlas.has_polygons:
-        if source.kind is None:
-            note_flows(atlas, sheet)
-        return "surface", settle_twins(sheet, source, costs, atlas.plane), None
-    if kind == "surface":
-        costs = split_at_stations(atlas, sheet, costs, source.snap_km)
-    elif not timetable:
-        note_stations_passed(atlas, sheet)
-    return "direct", costs, direct_links(atlas, sheet, source, costs)
 
 
 def _completed(atlas: Atlas, control: Control, relink: bool) -> Atlas:

@@ -21,7 +21,7 @@ from faircut.errors import InputError, NoRows, Undecided
 from faircut.reading import archives, formats, mapinfo
 from faircut.reading.formats import stem_of, suffix_of
 from faircut.reading.layers import Layer, OpenFile, Request, suits_gdal
-from faircut.reading.limits import check_size
+from faircut.reading.limits import check_size, within_memory
 from faircut.reading.rows import Sheet
 from faircut.reading.sources import Source
 from faircut.reading.table_formats import TABLE_FORMATS
@@ -71,7 +71,8 @@ def _scratch_parent() -> str | None:
 def opened(path: str | Path, control: Control, asked: str | None = None) -> Iterator[list[Layer]]:
     """List a file's layers. They can be read until the block ends. `asked` is the layer that the user named."""
     path = Path(path).expanduser()
-    with tempfile.TemporaryDirectory(prefix="faircut-", dir=_scratch_parent(), ignore_cleanup_errors=True) as scratch:
+    folder = tempfile.TemporaryDirectory(prefix="faircut-", dir=_scratch_parent(), ignore_cleanup_errors=True)
+    with folder as scratch, within_memory(f"read {path.name}"):
         try:
             path = main_file(path)
             _check_readable(path)
@@ -89,10 +90,6 @@ def opened(path: str | Path, control: Control, asked: str | None = None) -> Iter
             raise InputError(f"{path.name} is damaged or is not what its extension says ({error}).") from error
         except OSError as error:
             raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
-        except MemoryError:
-            raise InputError(
-                f"There is not enough memory to read {path.name}. Clip it to your study area, or simplify it."
-            ) from None
 
 
 def _check_readable(path: Path) -> None:

@@ -17,10 +17,11 @@ import pyproj
 from faircut.atlas.map_plane import LON_LAT
 from faircut.errors import InputError, Undecided
 from faircut.reading import topojson
+from faircut.reading.encodings import decodes
 from faircut.reading.json_features import Features
 from faircut.reading.json_text import JsonWalk, json_text, not_json, without_extras
 from faircut.reading.layers import Layer, OpenFile, Request, kind_of, tidy_table
-from faircut.reading.rows import Sheet
+from faircut.reading.rows import Sheet, recoded
 from faircut.reading.vectors import read_layer
 from faircut.text import counted
 
@@ -50,8 +51,12 @@ def layers(file: OpenFile) -> list[Layer]:
 
     def read(features: Features, request: Request) -> Sheet:
         sheet = _read_esri(esri, features, request) if features.is_esri else _sheet(features, headers, request)
-        if guessed_encoding:
-            sheet.note("repaired", f"it is not UTF-8, and was read as {guessed_encoding}.")
+        if guessed_encoding and (chosen := request.source.encoding):
+            if not decodes(file.path.read_bytes(), chosen):
+                raise InputError(f"The text of {request.name} is not {chosen}. Choose another encoding, or none.")
+            sheet.table = recoded(sheet.table, guessed_encoding, chosen)
+        else:
+            sheet.guessed_encoding = guessed_encoding
         if sign := next(filter(None, (_sign_of_more(header, len(features.ids)) for header in headers)), ""):
             sheet.note(
                 "notice",

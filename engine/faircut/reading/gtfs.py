@@ -84,15 +84,17 @@ def _stops(file: OpenFile) -> tuple[pd.DataFrame, pd.Series]:
     return stops, parent.map(parent)  # A boarding area's parent is a platform.
 
 
-def _calls(file: OpenFile, stations: pd.Series) -> pd.DataFrame:
-    """Each trip's calls, in order."""
-    calls = _required(file, _CALLS, ["trip_id", "stop_id", "stop_sequence"])
+def _calls(file: OpenFile, stations: pd.Series) -> tuple[pd.DataFrame, int]:
+    """Return each trip's calls in order, and the number of others, at which an on-demand service names no stop."""
+    listed = _required(file, _CALLS, ["trip_id", "stop_id", "stop_sequence"])
+    calls = listed[listed["stop_id"] != ""].copy()
+    stopless = len(listed) - len(calls)
     calls["station"], calls["order"] = calls["stop_id"].map(stations), pd.to_numeric(calls["stop_sequence"], "coerce")
     _refuse(file, _CALLS, calls["stop_id"], calls["station"].isna(), "is not in stops.txt")
     _refuse(file, _CALLS, calls["stop_sequence"], calls["order"].isna(), "is not a number")
     calls = calls.drop_duplicates(["trip_id", "order", "station"])
     _refuse(file, _CALLS, calls["stop_sequence"], calls.duplicated(["trip_id", "order"]), "comes twice in its trip")
-    return calls.sort_values(["trip_id", "order"])
+    return calls.sort_values(["trip_id", "order"]), stopless
 
 
 def _runs(file: OpenFile) -> pd.Series:
@@ -114,7 +116,7 @@ def _runs(file: OpenFile) -> pd.Series:
 
 def _read_stops(file: OpenFile, request: Request) -> Sheet:
     stops, stations = _stops(file)
-    served = stops[stops.index.isin(_calls(file, stations)["station"])]
+    served = stops[stops.index.isin(_calls(file, stations)[0]["station"])]
     places = served[["stop_lon", "stop_lat"]].to_numpy()
     table = served.drop(columns=["id", "name"], errors="ignore")
     table.insert(0, "name", served["stop_name"])
@@ -132,7 +134,7 @@ def _read_stops(file: OpenFile, request: Request) -> Sheet:
 
 def _read_links(file: OpenFile, request: Request) -> Sheet:
     stops, stations = _stops(file)
-    calls = _calls(file, stations)
+    calls, stopless = _calls(file, stations)
     trip, station = calls["trip_id"].to_numpy(), calls["station"].to_numpy()
     runs = calls["trip_id"].map(_runs(file)).fillna(1).to_numpy(dtype=np.int64)
     hops = pd.DataFrame({"from_stop": station[:-1], "to_stop": station[1:], "trips": runs[1:]})
@@ -146,6 +148,8 @@ def _read_links(file: OpenFile, request: Request) -> Sheet:
     shapes[placed] = shapely.linestrings(ends[placed])
     sheet = StopSheet(request.name, tidy_table(table, request.name), shapes, LON_LAT)
     sheet.note("assumed", "column 'trips' counts each trip in the timetable once, on however many days it runs.")
+    if stopless:
+        sheet.note("left out", f"{counted(stopless, 'row')} of {_CALLS} with no stop, as on-demand services have.")
     scheduled = _table(file, "trips.txt", ["trip_id"])
     if scheduled is not None and (absent := int((~scheduled["trip_id"].isin(trip)).sum())):
         sheet.note("notice", f"{_CALLS} has no stops for {counted(absent, 'trip')}. It may have been cut short.")

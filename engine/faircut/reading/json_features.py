@@ -89,6 +89,7 @@ class Features:
     def _positions(self, given: Any) -> Floats:
         try:
             points = np.array([position[:2] for position in as_list(given)])
+            points = points.astype(float) if points.dtype.kind == "U" else points
             usable = points.ndim == 2 and points.shape[1] == 2 and points.dtype.kind in "iuf"
         except (KeyError, TypeError, ValueError):
             usable = False

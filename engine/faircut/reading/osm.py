@@ -15,7 +15,7 @@ import shapely
 from faircut.atlas.map_plane import LON_LAT
 from faircut.control import Progress
 from faircut.reading.layers import Layer, OpenFile, Request, tidy_table
-from faircut.reading.limits import check_size
+from faircut.reading.limits import LIMITS, check_size
 from faircut.reading.rows import Sheet
 from faircut.reading.vectors import gdal_errors, readable_path
 from faircut.text import counted, listed
@@ -66,7 +66,7 @@ def _read(file: OpenFile, path: Path, layer: str, request: Request) -> Sheet:
             path,
             layer="lines",
             where=_FILTERS[layer],
-            max_features=request.most,
+            max_features=request.most or LIMITS["features"] + 1,
             CONFIG_FILE=str(settings),
             USE_CUSTOM_INDEXING="NO",  # The quicker index needs nodes in order, and an edited file's are not.
         )

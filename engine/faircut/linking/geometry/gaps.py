@@ -55,9 +55,10 @@ def find_gaps(stretches: Stretches, lines: np.ndarray, plane: Plane, metres: flo
 
 def _dead_ends(ends: Floats, insets: Floats, plane: Plane) -> Ints:
     """One end from each spot that no line leaves in another direction. A two-way road's twins end together."""
-    _, first, spot, sharing = np.unique(
-        np.round(ends / plane.touch) @ [1, 1j], return_index=True, return_inverse=True, return_counts=True
-    )
+    cells = np.round(ends / plane.touch).astype(np.int64)
+    _, spot, sharing = np.unique((cells[:, 0] << 32) + cells[:, 1], return_inverse=True, return_counts=True)
+    first = np.full(len(sharing), len(ends))
+    np.minimum.at(first, spot, np.arange(len(ends)))
     shared = np.flatnonzero(sharing[spot] > 1)
     pull = np.hypot(*(np.bincount(spot[shared], axis, len(first)) for axis in _unit((ends - insets)[shared]).T))
     return np.sort(first[(sharing == 1) | (pull > 0.9999 * sharing)])

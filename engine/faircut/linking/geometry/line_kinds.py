@@ -1,4 +1,4 @@
-"""Tell lines that stand for flows from lines that are roads."""
+"""Link a layer of lines by its kind, and tell lines that stand for flows from lines that are roads."""
 
 from __future__ import annotations
 
@@ -6,21 +6,41 @@ import re
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 import shapely
 
-from faircut.arrays import Ints
-from faircut.atlas.atlas import Atlas
+from faircut.arrays import Floats, Ints
+from faircut.atlas.atlas import Atlas, LinkKind
 from faircut.errors import InputError
+from faircut.linking.geometry.direct import direct_links
+from faircut.linking.geometry.link_lines import read_lines
 from faircut.linking.geometry.region_finder import Locator
-from faircut.linking.geometry.stations import stations_passed
+from faircut.linking.geometry.stations import note_stations_passed, split_at_stations, stations_passed
+from faircut.linking.geometry.twins import settle_twins
 from faircut.linking.ids import id_texts, match_regions
 from faircut.linking.reprojection import parts_of, place
 from faircut.reading.layers import StopSheet
 from faircut.reading.rows import Sheet, header_key
+from faircut.reading.sources import LinkSource
 
 _SAMPLE = 200
 _DIRECT_WORDS = re.compile(r"flight|airline|airway|ferry|ferries|desire|commut|(?<![a-z])(air|od)(?![a-z])")
 _ORIGINS, _DESTINATIONS = {"origin", "orig", "o", "originid"}, {"destination", "dest", "d", "destinationid"}
+
+
+def line_links(atlas: Atlas, sheet: Sheet, source: LinkSource) -> tuple[LinkKind, Floats, pd.DataFrame | None]:
+    """Surface lines over polygons have no links yet, since all such layers are joined up together."""
+    costs, timetable = read_lines(atlas, sheet, source), isinstance(sheet, StopSheet)
+    kind = source.kind or ("surface" if atlas.has_polygons and not timetable else "direct")
+    if kind == "surface" and atlas.has_polygons:
+        if source.kind is None:
+            _note_flows(atlas, sheet)
+        return "surface", settle_twins(sheet, source, costs, atlas.plane), None
+    if kind == "surface":
+        costs = split_at_stations(atlas, sheet, costs, source.snap_km)
+    elif not timetable:
+        note_stations_passed(atlas, sheet)
+    return "direct", costs, direct_links(atlas, sheet, source, costs)
 
 
 def likely_kind(atlas: Atlas, sheet: Sheet) -> Literal["surface", "direct"]:
@@ -40,7 +60,7 @@ def likely_kind(atlas: Atlas, sheet: Sheet) -> Literal["surface", "direct"]:
     return "surface" if len(np.unique(stations_passed(atlas, lines.shapes)[0])) > len(lines.table) / 10 else "direct"
 
 
-def note_flows(atlas: Atlas, sheet: Sheet) -> None:
+def _note_flows(atlas: Atlas, sheet: Sheet) -> None:
     """Say so if lines that are being read as roads look like flows."""
     if sign := _sign_of_flows(atlas, sheet):
         sheet.note(
