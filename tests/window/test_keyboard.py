@@ -121,7 +121,7 @@ def test_the_main_job_by_keyboard_alone(user, tmp_path):
     tab_to(user, setup.groups.from_column)
     QTimer.singleShot(0, choose_the_column)
     press(user, Key.Key_Space)
-    user.wait(lambda: user.goal.groups)
+    user.wait(lambda: bool(user.goal.groups))
     activate(user, window)
     tab_to(user, setup.goal.target)
     QTest.keyClicks(setup.goal.target, "60")
