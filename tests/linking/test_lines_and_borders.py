@@ -5,6 +5,7 @@ from shapely import LineString, Polygon, box
 
 import faircut
 from faircut.control import Control
+from faircut.linking.geometry import twins
 from faircut.linking.geometry.line_kinds import likely_kind
 from faircut.linking.loading import add_links
 from faircut.reading.files import read_sheet
@@ -49,7 +50,8 @@ def test_snapping_distances_are_those_on_the_ground(tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["surface", "direct"])
-def test_lines_stored_both_ways_add_up_or_count_once(tmp_path, kind):
+def test_lines_stored_both_ways_add_up_or_count_once(tmp_path, monkeypatch, kind):
+    monkeypatch.setattr(twins, "_FEW_VERTICES", 0)
     lines = roads([*ROADS[1:], *((line.reverse(), cost + 1) for line, cost in ROADS[2:])])
     atlas = load(tmp_path, links=lines, kind=kind)
     assert pairs(atlas) == {"A B": 1.5, "A D": 15, "D E": 9}
@@ -61,6 +63,7 @@ def test_twins_may_be_split_differently_and_other_roads_stay(tmp_path):
     a, b, c = (0.5, 0.5), (1.5, 0.5), (2.5, 0.5)
     lines = [([a, b, c], 5), ([c, b], 7), ([b, a], 3), ([(1.5, 0.2), (0.5, 0.2)], 1)]
     lines = roads([(LineString(points), cost) for points, cost in lines])
+    assert "3 lines (rows 1, 2 and 3) run in both directions" in notes(load(tmp_path, links=lines))
     assert pairs(load(tmp_path, links=lines, both_directions="once")) == {"A B": 6, "B C": 7}
 
 

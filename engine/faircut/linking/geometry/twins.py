@@ -16,6 +16,8 @@ from faircut.text import counted
 
 ADD_UP = "and the two costs add up. If the two describe one link, count it once instead (--both-directions once)."
 COUNT_ONCE = "and as you chose each counts once, at its dearer direction."
+# Up to this size, comparing every segment takes no time that a user would notice.
+_FEW_VERTICES = 50_000
 
 
 def lesser_directions(tails: Ints, heads: Ints, costs: Floats) -> tuple[Mask, Mask]:
@@ -33,7 +35,8 @@ def settle_twins(sheet: Sheet, source: LinkSource, costs: Floats, plane: Plane) 
     """Report surface lines that retrace each other, keep one direction if asked to, and return the costs left."""
     assert sheet.shapes is not None
     once = source.both_directions == "once"
-    chosen = np.arange(len(costs)) if once else _alike(sheet.shapes, plane)
+    small = len(costs) <= _FEW_VERTICES and shapely.get_num_coordinates(sheet.shapes).sum() <= _FEW_VERTICES
+    chosen = np.arange(len(costs)) if once or small else _alike(sheet.shapes, plane)
     parts, owners = single_parts(sheet.shapes[chosen])
     segments = Segments.of(parts)
     tails, heads = _vertex_numbers(segments, plane)
@@ -41,6 +44,9 @@ def settle_twins(sheet: Sheet, source: LinkSource, costs: Floats, plane: Plane) 
     features = chosen[owners[segments.owners]]
     both, lesser = np.zeros((2, len(segments)), dtype=bool)
     both[real], lesser[real] = lesser_directions(tails[real], heads[real], costs[features[real]])
+    if not once:
+        # Two routes that merely share a stretch are no cause for a note.
+        both &= ~np.isin(features, features[real][~both[real]])
     if not both.any():
         if once:
             sheet.note("notice", "no line retraces another backwards, so counting each link once changed nothing.")
