@@ -66,6 +66,10 @@ def decimal_evidence(cells: Iterable[object]) -> dict[str, str]:
     evidence: dict[str, str] = {}
     for cell in dict.fromkeys(cells):
         if isinstance(cell, str) and ("." in cell or "," in cell) and not _PERCENTAGE.fullmatch(cell):
+            # Most cells are like 2.5, and need no closer look.
+            if cell[-4:-3] != "." and _POINTED.fullmatch(cell):
+                evidence.setdefault(".", cell)
+                continue
             text = _bare(cell)
             marks = [mark for mark in ".," if not math.isnan(_read(text, mark))]
             if marks:

@@ -36,6 +36,8 @@ def id_texts(cells: pd.Series) -> list[str]:
 
 def loose_key(text: str) -> str:
     """An id without its letter case, extra spaces, leading zeros, a trailing .0 or the US census's 0500000US."""
+    if text.isascii() and text.isdigit():
+        return text.lstrip("0") or "0"
     text = unicodedata.normalize("NFKC", text).casefold().replace("’", "'").replace("–", "-")
     text = " ".join(text.split()).removeprefix("'")
     text = _CENSUS_PREFIX.sub("", text)

@@ -76,8 +76,9 @@ def _check_header(sheet: Sheet, network: Network, source: JoinSource) -> None:
     if sheet.grid is None or sheet.header_at is None or source.header_row is not None:
         return
     ids = set(network.region_ids)
-    for column in guessing.columns_of_ids(sheet, network):
-        if column in ids and column not in id_texts(sheet.table[column]):
+    for column in filter(ids.__contains__, sheet.table.columns):
+        cells = id_texts(sheet.table[column])
+        if column not in cells and len(ids.intersection(cells)) > len(cells) / 2:
             raise header_question(sheet.grid, sheet.header_at)
 
 

@@ -18,17 +18,21 @@ from faircut.reading.sources import RegionSource
 from faircut.text import counted, listed
 
 _TOTAL = re.compile(
-    r"(.*\W)?((sub|grand)?totals?|totale|totaal|totalt|(ins)?gesamt|summe|итого|всего)(\W.*)?"
-    r"|sum|all|all (regions|areas|districts|zones)|overall|ensemble|razem|ogółem|合计|总计|合計|総数|المجموع",
-    re.IGNORECASE,
+    r"\b((sub|grand)?totals?|totale|totaal|totalt|(ins)?gesamt|summe|итого|всего)\b"
 )
+# These are parts of real names too, so they count only on their own.
+_TOTAL_NAMES = {
+    *("sum", "all", "all regions", "all areas", "all districts", "all zones", "overall", "ensemble", "razem", "ogółem"),
+    *("合计", "总计", "合計", "総数", "المجموع"),
+}
 _WITHHELD = re.compile(r"unknown|missing|suppressed|withheld|no data|not \w+|#.*|.*formula.*|\W*\w?\W*", re.IGNORECASE)
 # Among fewer rows, one is too often the sum of the others by chance.
 _ROWS_TO_TRUST_A_SUM = 6
 
 
 def names_a_total(cell: object) -> bool:
-    return isinstance(cell, str) and len(cell) < 80 and bool(_TOTAL.fullmatch(cell.rstrip(":")))
+    text = str(cell).lower().rstrip(":")
+    return text in _TOTAL_NAMES or bool(_TOTAL.search(text))
 
 
 def which_rows(problem: str, ids: list[str]) -> Undecided:

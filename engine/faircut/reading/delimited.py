@@ -24,7 +24,7 @@ from faircut.reading.sources import RegionSource, Source
 from faircut.text import counted
 
 _SEPARATORS = ("\t", ";", "|", ",")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a\x00"))
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a\x00]")
 _LINE_END = re.compile(r"\r\n|\r|\n")
 _SAMPLE_CHARACTERS, _CHUNK_BYTES = 2_000_000, 1 << 24
 
@@ -42,7 +42,7 @@ def read_text(path: Path, name: str, source: Source, control: Control) -> Grid:
             f"{name} is not {encoding} text.", "encoding", "Name its encoding with --encoding.", (), "Encoding"
         )
     patched = patched_utf8(data) if guessed else None
-    text = (patched[0] if patched else data.decode(encoding)).translate(_INVISIBLE)
+    text = _INVISIBLE.sub("", patched[0] if patched else data.decode(encoding))
     declared = re.match(r'"?sep=(.)"?[,;\t]*(\r\n|\r|\n)', text, re.IGNORECASE)
     separator = declared[1] if declared and declared[1] not in '"\r' else _separator(text[:_SAMPLE_CHARACTERS], source)
     grid = Grid(name, separator, guessed_encoding=encoding if guessed and not patched else None)

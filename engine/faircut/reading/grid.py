@@ -39,7 +39,7 @@ class Grid:
             if count % 5000 == 0:
                 control.check()
                 check_size(self.name, "features", len(self.rows))
-            cells = [_tidy(cell) for cell in row]
+            cells = [cell.strip() if type(cell) is str and "=" not in cell else _tidy(cell) for cell in row]
             while cells and cells[-1] == "":
                 cells.pop()
             if cells:
