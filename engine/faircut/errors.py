@@ -61,7 +61,10 @@ class Undecided(InputError):
 
     The answer goes in the field `option` of the source being read. `choices` pairs labels with values; if `prompt`
     is set, the user may type a value instead. The message ends with the `flags` that answer on the command line.
+    A question about a table's layout has the table's first `rows`, to show beside it.
     """
+
+    rows: tuple[tuple[object, ...], ...] = ()
 
     def __init__(
         self, problem: str, option: str, flags: str, choices: tuple[tuple[str, object], ...] = (), prompt: str = ""

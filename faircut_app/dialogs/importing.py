@@ -7,11 +7,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from PySide6.QtWidgets import QDialog, QProgressBar
 
 from faircut.atlas.atlas import Atlas
 from faircut.control import Control, Progress
-from faircut.errors import Cancelled, FairCutError, InputError
+from faircut.errors import Cancelled, FairCutError, InputError, Undecided
 from faircut.linking.ids import id_text
 from faircut.linking.joins import join_table
 from faircut.linking.loading import add_links, load_map
@@ -22,7 +23,7 @@ from faircut_app.dialogs.import_form import REREAD, ImportForm
 from faircut_app.dialogs.question import Question
 from faircut_app.jobs import Job
 from faircut_app.map.scene import scene_for
-from faircut_app.widgets.basics import STRETCH, ShortLabel, button, column, row
+from faircut_app.widgets.basics import STRETCH, ShortLabel, button, column, named, row
 from faircut_app.widgets.table import Column, Table
 from faircut_app.workspace import Workspace
 
@@ -42,7 +43,8 @@ class ImportDialog(QDialog):
         self._answers: dict[str, Any] = {}
         self._job: Job | None = None
         self._previewed = False
-        self.form, self.question, self.table = ImportForm(self.base is not None), Question(), Table(sortable=False)
+        self.form, self.question = ImportForm(self.base is not None), Question()
+        self.table = named(Table(sortable=False), "First rows of the file")
         self._summary, self._status, self._bar = (
             ShortLabel(role="muted"),
             ShortLabel(role="muted"),
@@ -93,12 +95,15 @@ class ImportDialog(QDialog):
         self.confirm.setEnabled(True)
         crs = "" if first.shape in _SHAPES else f" in {first.crs}" if first.crs else ", with no CRS"
         self._summary.setText(f"{_SHAPES.get(first.shape, first.shape.capitalize())}{crs}. These are its first rows.")
-        cells, width = rows.to_numpy(dtype=object), 0 if len(rows.columns) <= 6 else 110
+        self._show_cells(list(rows.columns), rows.to_numpy(dtype=object))
+
+    def _show_cells(self, names: list[str], cells: np.ndarray) -> None:
+        width = 0 if len(names) <= 6 else 110
         columns = [
             Column(str(name), cells[:, at].__getitem__, width, written=id_text)
-            for at, name in enumerate(rows.columns[:_MOST_COLUMNS])
+            for at, name in enumerate(names[:_MOST_COLUMNS])
         ]
-        self.table.show_rows(columns, len(rows))
+        self.table.show_rows(columns, len(cells))
 
     def _confirm(self) -> None:
         """Start afresh: consent to leave rows out was for the columns as they were then chosen."""
@@ -135,6 +140,9 @@ class ImportDialog(QDialog):
         self._set_job(job)
 
     def _refuse(self, error: FairCutError) -> None:
+        if isinstance(error, Undecided) and error.rows and not self._previewed:
+            self._summary.setText("These are its first rows, as they stand in the file.")
+            self._show_cells([f"column {at + 1}" for at in range(len(error.rows[0]))], np.array(error.rows, object))
         if not isinstance(error, Cancelled):
             self.question.show_error(error)
 

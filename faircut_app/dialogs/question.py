@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from faircut.errors import FairCutError, Undecided
-from faircut_app.widgets.basics import Choice, button, column, holder, label, row
+from faircut_app.widgets.basics import Choice, button, column, holder, label, named, row
 
 _TYPED = object()
 
@@ -21,7 +21,7 @@ class Question(QWidget):
         self._option = ""
         self.message = label(role="warning")
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.choice, self.typed = Choice(), QLineEdit()
+        self.choice, self.typed = named(Choice(), "What to do"), named(QLineEdit(), "Your answer")
         self.go_on = button("Go on", self._answer, "primary")
         self.choice.currentIndexChanged.connect(self._arrange)
         self.typed.textChanged.connect(self._arrange)

@@ -18,7 +18,7 @@ from faircut_app.map.colours import group_colours
 from faircut_app.map.scene import scene_for
 from faircut_app.map.tools import MapTools, Tool
 from faircut_app.panels.columns import number_columns
-from faircut_app.widgets.basics import STRETCH, IconButton, button, caption, column, label, row, step
+from faircut_app.widgets.basics import STRETCH, IconButton, button, caption, column, label, named, row, step
 from faircut_app.widgets.table import Column, Table
 from faircut_app.workspace import Workspace
 
@@ -27,7 +27,7 @@ class GroupsStep(QWidget):
     def __init__(self, space: Workspace, tools: MapTools) -> None:
         super().__init__()
         self.space, self.document, self.tools = space, space.document, tools
-        self.table = Table(single=True, sortable=False)
+        self.table = named(Table(single=True, sortable=False), "Groups")
         self.table.show_at_least(3)
         self.table.picked.connect(self._choose)
         self.table.opened.connect(self.recolour)

@@ -1,8 +1,10 @@
 import threading
 
 import pytest
+from PySide6.QtWidgets import QLabel
 
 from faircut_app.dialogs import importing
+from faircut_app.panels.groups_step import GroupsStep
 from tests.support.maps import PAIRS, TABLE, pairs, regions, roads, written
 
 
@@ -117,6 +119,7 @@ def test_the_dialog_asks_what_an_unlabelled_table_is(planner, tmp_path):
     matrix = "0,5,0,0,0,0\n" + "0,0,0,0,0,0\n" * 5
     planner.do(planner.window.commands.add_links, written(matrix, tmp_path / "flows.csv"))
     question = planner.window.importing.dialog.question
+    assert planner.window.importing.dialog.table.rows.rowCount() == 6
     planner.choose(question.choice, "matrix")
     planner.click(question.go_on)
     planner.confirm_import()
@@ -132,3 +135,12 @@ def test_the_dialog_asks_about_a_header_and_a_total(user, tmp_path):
     user.choose(question.choice, ("Total",))
     user.click(question.go_on)
     assert user.project.network.ids == ("A", "B")
+
+
+def test_a_blank_label_is_reported_when_groups_are_made(user, tmp_path):
+    user.drop(written("id,side\nA,north\nB,\n", tmp_path / "regions.csv"))
+    user.confirm_import()
+    step = user.window.findChild(GroupsStep)
+    step.fill_column_menu()
+    step.column_menu.actions()[0].menu().actions()[1].trigger()
+    assert any("left in no group" in label.text() for label in user.window.findChildren(QLabel))

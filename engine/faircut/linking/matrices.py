@@ -114,7 +114,7 @@ def _lay_out_bare(sheet: Sheet, grid: Grid, finder: IdFinder, source: LinkSource
             return False
         if not all(is_number(cell) or is_missing(cell) for row in rows[:20] for cell in row[:50]):
             return False
-        raise _which_layout(sheet.name, order, len(labels) == len(rows))
+        raise grid.beside(_which_layout(sheet.name, order, len(labels) == len(rows)))
     if len(labels) != len(rows):
         return False
     numbers = block.table.index[-len(rows) :].tolist()

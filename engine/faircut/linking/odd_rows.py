@@ -17,9 +17,7 @@ from faircut.reading.rows import Sheet
 from faircut.reading.sources import RegionSource
 from faircut.text import counted, listed
 
-_TOTAL = re.compile(
-    r"\b((sub|grand)?totals?|totale|totaal|totalt|(ins)?gesamt|summe|итого|всего)\b"
-)
+_TOTAL = re.compile(r"\b((sub|grand)?totals?|totale|totaal|totalt|(ins)?gesamt|summe|итого|всего)\b")
 # These are parts of real names too, so they count only on their own.
 _TOTAL_NAMES = {
     *("sum", "all", "all regions", "all areas", "all districts", "all zones", "overall", "ensemble", "razem", "ogółem"),

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from faircut.control import Control
-from faircut.errors import InputError
+from faircut.errors import InputError, Undecided
 from faircut.reading.encodings import recode
 from faircut.reading.limits import check_size
 
@@ -48,6 +48,13 @@ class Grid:
                     self.widths.append(len(row))
         if not self.rows:
             raise InputError(f"{self.name} is empty.")
+
+    def beside(self, question: Undecided) -> Undecided:
+        """Give a question the first rows, which the user needs to see to answer it."""
+        start = [cells for _, cells in self.rows[:30]]
+        width = max(map(len, start))
+        question.rows = tuple(tuple(cell_at(cells, column) for column in range(width)) for cells in start)
+        return question
 
     def recode(self, encoding: str) -> None:
         """Read the text again in another encoding than the guessed one."""

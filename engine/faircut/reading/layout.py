@@ -44,12 +44,13 @@ def first_layout(grid: Grid, source: Source, wanted: Sequence[str]) -> Sheet:
 
 def header_question(grid: Grid, at: int) -> Undecided:
     number, cells = grid.rows[at]
-    return Undecided(
+    question = Undecided(
         f"{grid.name}, row {number} ({listed(cells, 4)}) could be the header, or the first row of data.",
         "header_row",
         f"Say which with --header-row {number}, or --header-row 0 for no header.",
         (("It is the header", number), ("It is data: the table has no header", 0)),
     )
+    return grid.beside(question)
 
 
 def number_columns(rows: Sequence[Row]) -> list[int]:
