@@ -13,12 +13,12 @@ from benchmarks.cases import cases
 from benchmarks.measuring import heading, line
 from faircut import Control
 from faircut.arrays import Floats, Mask
-from faircut.model.plan import status_of
+from faircut.model.plan import standing
 from faircut.model.problem import compile_lottery_goal
 from faircut.solvers.compiling import warm_up
 from faircut.solvers.flow.milp import solve_milp
 from faircut.solvers.lottery.least_budget import solve_lottery
-from faircut.solvers.lottery.pricing import Priced, with_values
+from faircut.solvers.lottery.pricing import Priced, value_slack
 from faircut.solvers.shared import lp
 from faircut.solvers.shared.instance import Instance, reduce_problem
 from faircut.solvers.shared.outcome import Run
@@ -33,7 +33,8 @@ class MilpPricer:
     def price(
         self, values: Floats, margin: float, enough: float, ceiling: float, work: float, hints: list[Mask]
     ) -> Priced:
-        mass, slack = with_values(self.instance, values, margin)
+        mass = np.vstack([self.instance.mass.toarray(), values])
+        slack = np.append(self.instance.slack, (1 - margin) * value_slack(self.instance, values))
         demanding, part = (
             replace(self.instance, mass=sparse.csr_array(mass), slack=slack, required=np.zeros(len(slack))),
             self.control.within(None),
@@ -56,13 +57,5 @@ def run(args: Namespace) -> None:
             found = solve_lottery(instance, Run(control), MilpPricer(instance, control) if pricing == "MILP" else None)
             seconds, budget = time.perf_counter() - began, max(map(instance.cut_cost, found.cuts))
             sealed = instance.cut_cost(instance.sealed())
-            line(
-                name,
-                pricing,
-                budget,
-                min(found.lower_bound, budget),
-                sealed,
-                len(found.cuts),
-                status_of(budget, found.lower_bound),
-                seconds,
-            )
+            status, bound = standing(network, budget, found.lower_bound)
+            line(name, pricing, budget, bound, sealed, len(found.cuts), status, seconds)

@@ -1,8 +1,11 @@
 # The public API. `__init__.py` reads this file, so a name that is added here is both typed and importable.
+from .analysis.alternatives import Alternatives as Alternatives, alternatives as alternatives
 from .analysis.answer import Answer as Answer
 from .analysis.budget import BestShare as BestShare, best_share as best_share
+from .analysis.chances import BestChances as BestChances, best_chances as best_chances
 from .analysis.curve import CurvePoint as CurvePoint, cost_curve as cost_curve
 from .analysis.fairness import Comparison as Comparison, price_of_fairness as price_of_fairness
+from .analysis.next_steps import Step as Step, next_steps as next_steps
 from .analysis.review import Review as Review, review as review
 from .analysis.scenarios import Scenario as Scenario, ScenarioResult as ScenarioResult, scenarios as scenarios
 from .analysis.sweep import Sweep as Sweep, sweep as sweep

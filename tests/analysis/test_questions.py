@@ -103,7 +103,9 @@ def test_a_review_names_broken_locks():
 def test_only_a_proved_plan_is_called_the_cheapest():
     plan = faircut.solve(NETWORK, GOAL)
     action = "Close 2 links (cost 5) to protect at least half of every country."
-    assert sentences.plan_sentence(GOAL, plan) == f"{action} No cheaper plan exists."
+    assert sentences.plan_sentence(GOAL, plan) == f"{action} No cheaper plan exists. None as cheap protects more."
+    plan = replace(plan, protects_most=False)
+    assert sentences.plan_sentence(GOAL, plan).endswith("No cheaper plan exists. One as cheap may protect more.")
     unproved = replace(plan, status="feasible", lower_bound=4.999)
     assert (
         sentences.plan_sentence(GOAL, unproved) == f"{action} A cheaper plan may exist, but none costs less than 4.99."

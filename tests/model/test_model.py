@@ -7,6 +7,7 @@ import pytest
 import faircut
 from faircut import Goal, Group, Infeasible, InputError, Locks
 from faircut.model.problem import requirement
+from faircut.model.tolerances import tallied
 from tests.support import oracles
 from tests.support.graphs import network_of, random_question
 
@@ -17,13 +18,13 @@ PATH = network_of([(0, 1, 5), (1, 2, 3), (2, 3, 1)], people=[1, 2, "", 4], side=
     ("target", "total", "needed"), [(0.07, 100, 7), (0.5, 7, 4), (5 / 6, 6, 5), (0.1 + 0.2, 10, 4), (0, 9, 0)]
 )
 def test_requirements_round_up_exactly(target, total, needed):
-    assert requirement(target, np.ones(total)) == needed
+    assert requirement(target, tallied(np.ones(total))[1]) == needed
 
 
 def test_a_share_that_a_plan_reached_asks_for_no_more_than_it_reached():
     random = np.random.default_rng(0)
     for reached, rest in random.integers(1, 10**9, (200, 2)).tolist():
-        assert requirement(reached / (reached + rest), np.array([reached, rest], dtype=float)) == reached
+        assert requirement(reached / (reached + rest), tallied(np.array([reached, rest], dtype=float))[1]) == reached
 
 
 @pytest.mark.parametrize("seed", range(25))

@@ -1,14 +1,15 @@
 from dataclasses import replace
+from fractions import Fraction
 
 import networkx as nx
 import pytest
 
 import faircut
 from faircut import Goal, Group, Infeasible
-from faircut.solvers.flow import auto, search
+from faircut.solvers.flow import auto, most_valuable, search
 from faircut.solvers.shared import lp
 from tests.support import oracles
-from tests.support.graphs import grid_question, network_of, random_question
+from tests.support.graphs import grid_question, network_of, random_question, ties_question
 
 
 def assert_optimal(network, goal, best, **options):
@@ -18,19 +19,59 @@ def assert_optimal(network, goal, best, **options):
         return
     plan = faircut.solve(network, goal, **options)
     assert plan.status == "optimal"
+    if isinstance(best, Fraction):
+        oracles.assert_costs(network, plan.cost, best)
     assert plan.cost == pytest.approx(best, rel=1e-6, abs=0)
-    assert plan.lower_bound <= best * (1 + 1e-9) and plan.cost <= plan.seal_off_cost * (1 + 1e-12)
+    assert plan.lower_bound <= best * (
+        1 + 1e-12 if isinstance(best, Fraction) else 1 + 1e-9
+    ) and plan.cost <= plan.seal_off_cost * (1 + 1e-12)
     assert oracles.meets(network, goal, set(plan.protected))
     oracles.assert_true_to_itself(network, goal, plan)
+    return plan
+
+
+def assert_best_of_the_cheapest(network, goal):
+    best = oracles.least_cost(network, goal)
+    most = None if best is None else oracles.most_protected(network, goal, best)
+    for method in ("auto", "milp"):
+        if plan := assert_optimal(network, goal, best, method=method):
+            protected = oracles.among(oracles.weights(network, goal), set(plan.protected))
+            assert plan.protects_most and protected >= most * (1 - Fraction(1, 10**13))
 
 
 @pytest.mark.parametrize("locks", [False, True])
 @pytest.mark.parametrize("seed", range(60))
 def test_both_methods_equal_brute_force(seed, locks):
-    network, goal = random_question(seed, 10, locks)
-    best = oracles.least_cost(network, goal)
-    for method in ("auto", "milp"):
-        assert_optimal(network, goal, best, method=method)
+    assert_best_of_the_cheapest(*random_question(seed, 9, locks))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_ties_go_to_the_plan_that_protects_the_most(seed):
+    assert_best_of_the_cheapest(*ties_question(seed))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_ties_on_larger_maps_equal_an_independent_milp(seed):
+    network, goal = grid_question(seed, 7, outbreaks=6, target=0.4)
+    network = replace(network, costs=network.costs * 0 + 1)
+    plan = faircut.solve(network, goal)
+    protected = oracles.among(oracles.weights(network, goal), set(plan.protected))
+    assert plan.protects_most and protected == round(oracles.milp_most_protected(network, goal, plan.cost))
+
+
+def test_the_west_africa_sample_protects_109_regions_for_16():
+    pytest.importorskip("geopandas")
+    project, reports = faircut.load_sample(), []
+    plan = faircut.solve(project.network, project.goal, control=faircut.Control(reports.append))
+    assert (plan.cost, len(plan.protected), plan.protects_most) == (16, 109, True)
+    assert any(report.plan and report.plan.status == "optimal" and not report.plan.protects_most for report in reports)
+
+
+def test_a_search_for_ties_that_runs_out_of_work_says_so(monkeypatch):
+    monkeypatch.setattr(most_valuable, "_LEAST_WORK", 0)
+    monkeypatch.setattr(most_valuable, "_SHARE_OF_WORK", 0)
+    plan = faircut.solve(*grid_question(1, 7, target=0.2))
+    assert plan.status == "optimal" and not plan.protects_most
 
 
 @pytest.mark.parametrize("seed", range(8))

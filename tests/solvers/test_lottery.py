@@ -23,9 +23,15 @@ def test_auto_equals_the_lp_over_all_cuts(seed, locks):
         return
     lottery = faircut.lottery(network, goal)
     assert lottery.status == "optimal"
-    assert lottery.budget == pytest.approx(best, rel=1e-6, abs=0)
-    assert lottery.lower_bound <= best * (1 + 1e-9)
+    oracles.assert_costs(network, lottery.budget, best)
+    assert lottery.lower_bound <= best * (1 + 1e-12)
     oracles.assert_keeps_promises(network, goal, lottery)
+
+
+@pytest.mark.parametrize(("chance", "budget"), [(0.66666667, 2), (0.6666667, 3), (2 / 3, 2)])
+def test_a_chance_at_the_edge_of_the_tolerance_is_proved_either_way(chance, budget):
+    lottery = faircut.lottery(network_of([(0, leaf, 1) for leaf in range(1, 4)]), Goal(["0"], chance=chance))
+    assert (lottery.budget, lottery.status) == (budget, "optimal")
 
 
 def test_it_prefers_few_plans_and_a_low_expected_cost():

@@ -13,6 +13,18 @@ COSTS = {
     "tenths": lambda random, count: random.integers(0, 40, count) / 10,
     "real": lambda random, count: random.random(count) * (random.random(count) > 0.1),
     "wide": lambda random, count: 10.0 ** random.uniform(-4, 7, count),
+    "vast": lambda random, count: 10.0 ** random.uniform(-6, 15, count),
+    "whole beside huge": lambda random, count: random.integers(1, 9, count) + random.choice([0, 0, 1e9, 1e14], count),
+    "cents beside never": lambda random, count: np.where(
+        random.random(count) < 0.25, 1e15, random.integers(1, 500, count) / 100
+    ),
+}
+PEOPLE = {
+    "villages": lambda random, count: random.integers(0, 50, count),
+    "huge beside one": lambda random, count: random.integers(0, 3, count) + random.choice([0, 10**9, 10**11], count),
+    "tenths": lambda random, count: random.integers(0, 6, count) / 10,
+    "vast": lambda random, count: 10.0 ** random.uniform(-2, 9, count),
+    "few": lambda random, count: random.integers(0, 3, count),
 }
 
 
@@ -29,10 +41,10 @@ def random_question(seed, size=9, locks=False):
     count, transit = int(random.integers(size, 3 * size)), int(random.integers(0, 2))
     regions = size - transit
     tails, heads = random.integers(0, size, (2, count))
-    people = random.integers(0, 50, regions)
+    people = list(PEOPLE.values())[seed % len(PEOPLE)](random, regions)
     columns = {
         "people": people,
-        "elders": random.integers(0, people + 1),
+        "elders": np.floor(people * random.random(regions)),
         "poor": random.uniform(0, 100, regions).round(1),
     }
     costs = list(COSTS.values())[seed % len(COSTS)](random, count)
@@ -40,18 +52,44 @@ def random_question(seed, size=9, locks=False):
     ids, weighted = np.array(network.region_ids), random.random() < 0.5
     groups = [
         Group(
-            f"g{at}", frozenset(ids[random.random(regions) < 0.5].tolist()), target=random.choice([None, None, 0, 0.3])
+            f"g{at}",
+            frozenset(ids[random.random(regions) < 0.5].tolist()),
+            target=random.choice([None, None, None, 0, 0.3, 1]),
         )
         for at in range(random.integers(0, 4))
     ]
     if weighted and random.random() < 0.5:
         groups += [Group("elders", count_column="elders"), Group("poor", percent_column="poor")]
     outbreak = random.choice(ids, random.integers(1, 3), replace=False).tolist()
-    goal = Goal(outbreak, groups, float(random.choice([0.2, 0.35, 0.5, 0.6])), "people" if weighted else None)
+    # A target of 1 can be met only where none of the group is in the outbreak.
+    groups = [replace(g, members=g.members - set(outbreak)) if random.random() < 0.5 else g for g in groups]
+    goal = Goal(
+        outbreak,
+        groups,
+        float(random.choice([0, 0.2, 0.2, 0.35, 0.35, 0.5, 0.5, 0.6, 0.6, 1])),
+        "people" if weighted else None,
+    )
     if locks:
         keep_open, closed = (random.choice(count, random.integers(0, 3), replace=False) for _ in range(2))
         goal = replace(goal, locks=Locks(keep_open, closed, random.choice(ids, random.integers(0, 2)).tolist()))
     return network, goal
+
+
+def ties_question(seed, size=9):
+    """A sparse map of equal links, on which many plans cost the same."""
+    network, goal = random_question(seed, size)
+    random = np.random.default_rng([seed, 2])
+    tails = np.append(random.integers(np.arange(1, size)), random.integers(0, size, 3))
+    heads = np.append(np.arange(1, size), random.integers(0, size, 3))
+    costs = random.choice([1, 1, 2], len(tails)) * [1, 0.1, np.pi, 1e14][seed % 4]
+    return replace(network, tails=tails, heads=heads, costs=costs), replace(goal, target=0.2)
+
+
+def with_sharing_groups(network, goal, seed, count=3):
+    """Add groups that follow the common target, of unequal sizes."""
+    random = np.random.default_rng([seed, 3])
+    parts = np.array_split(random.permutation(network.region_ids), count)
+    return replace(goal, groups=(*goal.groups, *(Group(f"part {at}", part.tolist()) for at, part in enumerate(parts))))
 
 
 def random_promises(seed, size=8, locks=False):

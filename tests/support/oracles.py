@@ -1,5 +1,6 @@
 """Right answers, worked out with none of the engine's code."""
 
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
 
@@ -10,6 +11,23 @@ from scipy import optimize, sparse
 
 def exact(number):
     return Fraction(str(number))
+
+
+def cost_of(costs):
+    return sum(map(exact, costs), Fraction(0))
+
+
+def is_exact(network, cost):
+    """Whether the contract makes costs of this size exact: all that such a plan could close are whole, or cents."""
+    usable = [exact(link) for link in network.costs.tolist() if link <= cost]
+    return all(link.denominator == 1 for link in usable) or (
+        cost < 1e9 and all(100 % c.denominator == 0 for c in usable)
+    )
+
+
+def assert_costs(network, cost, best):
+    tolerance = (0 if best.denominator == 1 else 1e-14) if is_exact(network, best) else 1e-6
+    assert abs(exact(cost) - best) <= max(tolerance * best, 1e-14 * min(best, 1e9)), (cost, float(best))
 
 
 def links_of(network):
@@ -66,29 +84,75 @@ def all_cuts(network, goal):
     for safe in (set(chosen) for size in range(len(free) + 1) for chosen in combinations(free, size)):
         crossing = {at for at, (tail, head, _) in enumerate(links) if (tail in safe) != (head in safe)}
         if not crossing & locks.keep_open and locks.must_protect <= safe:
-            yield sum(links[at][2] for at in crossing - locks.already_closed), safe & set(network.region_ids)
+            yield cost_of(links[at][2] for at in crossing - locks.already_closed), safe & set(network.region_ids)
 
 
-def least_cost(network, goal):
-    """None if no plan meets the goal."""
+def plans_for(network, goal):
+    """The cost and the protected regions of every cut that meets the goal."""
     needs = [
         (people, exact(goal.target if own is None else own) * sum(people.values()))
         for people, own in demands(network, goal)
     ]
-    cuts = sorted(all_cuts(network, goal), key=lambda cut: cut[0])
-    return next((cost for cost, safe in cuts if all(among(people, safe) >= need for people, need in needs)), None)
+    return [cut for cut in all_cuts(network, goal) if all(among(people, cut[1]) >= need for people, need in needs)]
 
 
-def greatest_share(network, goal, budget):
-    """None if no plan within the budget keeps the locks and own targets."""
-    groups, shares = demands(network, goal), []
-    for cost, safe in all_cuts(network, goal):
-        own_kept = all(among(people, safe) >= exact(own or 0) * sum(people.values()) for people, own in groups)
-        if cost <= budget * (1 + 1e-12) and own_kept:
-            shares.append(
-                min(among(p, safe) / Fraction(sum(p.values())) for p, own in groups if own is None and sum(p.values()))
-            )
-    return max(shares, default=None)
+def least_cost(network, goal):
+    """None if no plan meets the goal."""
+    return min((cost for cost, _ in plans_for(network, goal)), default=None)
+
+
+def most_protected(network, goal, cost):
+    weight = weights(network, goal)
+    return max(among(weight, safe) for paid, safe in plans_for(network, goal) if paid <= cost)
+
+
+def shares_of(network, goal, safe):
+    """The shares of the groups that follow the common target, least first."""
+    groups = [people for people, own in demands(network, goal) if own is None and sum(people.values())]
+    return sorted(among(people, safe) / Fraction(sum(people.values())) for people in groups)
+
+
+def leximin_shares(network, goal, budget):
+    """None if no plan within the budget keeps the locks and own targets. Shares count to nine places."""
+    plans = plans_for(network, replace(goal, target=0))
+    rounded = (
+        [share * 10**9 // 1 for share in shares_of(network, goal, safe)] for cost, safe in plans if cost <= budget
+    )
+    return max(([share / 10**9 for share in shares] for shares in rounded), default=None)
+
+
+def lean_plans(network, goal, limit):
+    """The closures of every plan within a cost of which no part meets the goal. Free links count as closed."""
+    links, weighted = links_of(network), {}
+    free = {at for at, link in enumerate(links) if not link[2]} - goal.locks.keep_open | goal.locks.already_closed
+    others = [key for key in network.ids if key not in goal.outbreak]
+    for safe in (set(chosen) for size in range(len(others) + 1) for chosen in combinations(others, size)):
+        closed = frozenset(at for at, (tail, head, _) in enumerate(links) if (tail in safe) != (head in safe)) - free
+        cost = cost_of(links[at][2] for at in closed)
+        if cost <= limit and not closed & goal.locks.keep_open and meets(network, goal, safe & set(network.region_ids)):
+            weighted[closed] = cost
+    return {closed for closed in weighted if not any(other < closed for other in weighted)}
+
+
+def leximin_chances(network, goal, budget):
+    """Raise the least chance by an LP over all cuts, and settle each region that a second LP cannot lift."""
+    weight, regions = weights(network, goal), list(promises(network, goal))
+    cuts = [safe for cost, safe in all_cuts(network, goal) if cost <= budget]
+    cuts = [safe for safe in cuts if among(weight, safe) >= goal.protect_at_least]
+    if not cuts:
+        return None
+    protects = np.unique(np.array([[key in safe for safe in cuts] for key in regions], dtype=float), axis=1)
+    floors, rising, ones = np.zeros(len(regions)), np.ones(len(regions), dtype=bool), np.ones(protects.shape[1])
+
+    def highest(lifted):
+        rows = np.vstack([np.column_stack([-protects, 0 * floors]), np.column_stack([-protects, lifted])])
+        limits = np.append(1e-11 - floors, 0 * floors)
+        return -optimize.linprog(np.append(0 * ones, -1), rows, limits, [np.append(ones, 0)], [1]).fun
+
+    while rising.any():
+        floors[rising] = level = highest(rising)
+        rising &= [up and highest(np.arange(len(regions)) == at) > level + 1e-7 for at, up in enumerate(rising)]
+    return dict(zip(regions, floors, strict=True))
 
 
 def promises(network, goal):
@@ -119,6 +183,15 @@ def least_budget(network, goal):
 
 def milp_cost(network, goal):
     """The optimum from SciPy's MILP solver, for a goal without locks that is too large to enumerate."""
+    return _milp(network, goal, np.append(np.zeros(network.node_count), network.costs), np.inf)
+
+
+def milp_most_protected(network, goal, cost):
+    weight = weights(network, goal)
+    return -_milp(network, goal, [-float(weight[key]) for key in network.ids] + [0] * network.link_count, cost)
+
+
+def _milp(network, goal, objective, budget):
     size, count = network.node_count, network.link_count
     ends = sparse.eye_array(size, format="csr")
     difference, closing = ends[network.tails] - ends[network.heads], -sparse.eye_array(count)
@@ -129,7 +202,8 @@ def milp_cost(network, goal):
             optimize.LinearConstraint(row, lb=float(exact(goal.target if own is None else own) * sum(people.values())))
         )
     upper = [float(key not in goal.outbreak) for key in network.ids] + [1] * count
-    objective, whole = np.concatenate([np.zeros(size), network.costs]), np.arange(size + count) < size
+    rules.append(optimize.LinearConstraint(np.append(np.zeros(size), network.costs), ub=budget))
+    whole = np.arange(size + count) < size
     return optimize.milp(
         objective, constraints=rules, integrality=whole, bounds=optimize.Bounds(0, upper), options={"mip_rel_gap": 0}
     ).fun
@@ -147,9 +221,13 @@ def assert_true_to_itself(network, goal, plan):
 
 def assert_keeps_promises(network, goal, lottery):
     assert np.isclose(sum(lottery.probabilities), 1) and min(lottery.probabilities) > 0
+    cuts = list(all_cuts(network, goal))
     for plan in lottery.plans:
         assert_true_to_itself(network, goal, plan)
         assert among(weights(network, goal), set(plan.protected)) >= goal.protect_at_least
+        cost, safe = cost_of(network.costs[list(plan.closed)].tolist()), set(plan.protected)
+        if is_exact(network, cost):
+            assert not any(paid <= cost and more > safe for paid, more in cuts), "It concedes free ground."
         assert goal.locks.must_protect <= set(plan.protected)
     stated, safe = lottery.chances, [set(plan.protected) for plan in lottery.plans]
     for key, promise in promises(network, goal).items():

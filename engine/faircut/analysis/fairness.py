@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
-
-import numpy as np
 
 from faircut.control import Control
 from faircut.model import Goal, GroupOutcome, Plan
 from faircut.model.evaluator import judge, seal_off
-from faircut.model.plan import status_of
 from faircut.model.problem import Problem, compile_goal
 from faircut.model.settings import DEFAULT_TIME_LIMIT
+from faircut.model.tolerances import tallied
 from faircut.solvers.api import solve_problem
 from faircut.text import json_number
 
@@ -53,11 +51,7 @@ def price_of_fairness(
     problem = compile_goal(fair.network, goal)
     total = _required_total(problem, fair)
     quiet = (control or Control()).within(None, quiet=True)
-    blind = solve_problem(problem.with_total(total), time_limit=time_limit, seed=seed, control=quiet)
-    if blind.cost > fair.cost:
-        # The search was cut short, and the fair plan protects that total too.
-        bound = min(blind.lower_bound, fair.cost)
-        blind = replace(fair, lower_bound=bound, status=status_of(fair.cost, bound), guarantee=None)
+    blind = solve_problem(problem.with_total(total), time_limit=time_limit, seed=seed, control=quiet, known=fair)
     groups = judge(problem, fair.network.link_mask(blind.closed)).groups
     sealed = replace(seal_off(problem), method="seal-off", seal_off_cost=fair.seal_off_cost)
     return Comparison(fair, replace(blind, groups=groups), sealed, total)
@@ -68,7 +62,8 @@ def _required_total(problem: Problem, fair: Plan) -> float:
     covered = problem.weights[problem.mass.sum(axis=0) > 0].sum()
     if not problem.totals.sum():
         return 0.0
-    total = math.fsum(problem.required) * covered / math.fsum(problem.totals)
-    if (problem.weights == np.round(problem.weights)).all():
-        total = math.ceil(total * (1 - 1e-12))
-    return float(min(total, problem.weights @ ~fair.exposed))
+    total = sum(map(Fraction, problem.required)) * Fraction(covered) / sum(map(Fraction, problem.totals))
+    tally = tallied(problem.weights)[1]
+    # Where the groups come in fractions, so does their sum, which must not be rounded up to one person more.
+    noise = sum(Fraction(group.allowance) for group in problem.tallies) * total / Fraction(problem.totals.sum())
+    return float(min(tally.least(total - noise) if tally.whole else total, problem.weights @ ~fair.exposed))

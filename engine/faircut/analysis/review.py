@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from faircut.control import Control
 from faircut.errors import Infeasible
 from faircut.model import Goal, Network, Plan, evaluate
-from faircut.model.plan import status_of
 from faircut.model.settings import DEFAULT_TIME_LIMIT
 from faircut.solvers.api import solve
 from faircut.text import amount, json_number
@@ -73,6 +72,5 @@ def review(
     except Infeasible:
         return Review(given, None, faults_of(goal, given))
     if given.status != "short":
-        bound = min(best.lower_bound, given.cost)
-        given = replace(given, lower_bound=bound, status=status_of(given.cost, bound))
+        given = given.bounded(best.lower_bound)
     return Review(given, best, faults_of(goal, given))

@@ -48,6 +48,7 @@ class ScenarioResult:
     closed: tuple[int, ...] = ()
     protected_count: int = 0
     reason: str = ""
+    protects_most: bool = False
 
     def to_json(self) -> dict[str, Any]:
         numbers = {"cost": self.cost, "lower_bound": self.lower_bound}
@@ -55,14 +56,14 @@ class ScenarioResult:
             **{"outbreak": list(self.scenario.outbreak), "target": self.scenario.target, "status": self.status},
             **{key: None if value is None else json_number(value) for key, value in numbers.items()},
             **{"closed": list(self.closed), "protected_count": self.protected_count, "reason": self.reason},
+            "protects_most": self.protects_most,
         }
 
     @classmethod
     def from_json(cls, row: dict[str, Any]) -> ScenarioResult:
         scenario, closed = Scenario(row["outbreak"], row["target"]), tuple(row["closed"])
-        return cls(
-            scenario, row["status"], row["cost"], row["lower_bound"], closed, row["protected_count"], row["reason"]
-        )
+        figures = row["cost"], row["lower_bound"], closed, row["protected_count"]
+        return cls(scenario, row["status"], *figures, row["reason"], row.get("protects_most", False))
 
 
 @dataclass(frozen=True)
@@ -93,4 +94,5 @@ def solve_scenario(scenario: Scenario, job: SweepJob) -> ScenarioResult:
         plan = solve(job.network, goal, **job.settings.options)
     except Infeasible as error:
         return ScenarioResult(scenario, "infeasible", reason=" ".join(str(error).splitlines()))
-    return ScenarioResult(scenario, plan.status, plan.cost, plan.lower_bound, plan.closed, len(plan.protected))
+    figures = plan.cost, plan.lower_bound, plan.closed, len(plan.protected)
+    return ScenarioResult(scenario, plan.status, *figures, protects_most=plan.protects_most)

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from faircut.analysis.answer import Answer
 from faircut.analysis.budget import BestShare
+from faircut.analysis.chances import BestChances
 from faircut.analysis.fairness import Comparison
 from faircut.analysis.review import Review, faults_of
 from faircut.analysis.sweep import Sweep
 from faircut.analysis.whatif import Replacement
 from faircut.model import Goal, Lottery, Plan
+from faircut.model.tolerances import CHANCE_TOLERANCE, Precision
 from faircut.text import amount, counted, listed, percent
 
 MODEL_LIMITS = (
@@ -27,7 +31,7 @@ def share_words(share: float) -> str:
 
 
 def _closing(plan: Plan) -> str:
-    return f"Close {counted(len(plan.closed), 'link')} (cost {amount(plan.cost)})"
+    return f"Close {counted(len(plan.closed), 'link')} (cost {plan.network.cost_text(plan.cost)})"
 
 
 def _demand(goal: Goal) -> str:
@@ -48,7 +52,7 @@ def _proof(result: Plan | Lottery, thing: str) -> str:
         return f"A cheaper {thing} may exist."
     return (
         f"A cheaper {thing} may exist, but none {'costs' if thing == 'plan' else 'has a budget of'} less than "
-        f"{amount(_rounded_down(result.lower_bound))}."
+        f"{result.network.cost_text(_rounded_down(result.lower_bound))}."
     )
 
 
@@ -64,17 +68,50 @@ def plan_sentence(goal: Goal, plan: Plan) -> str:
         return f"{_closing(plan)}. This falls a little short for {short}, as the method permits."
     if not plan.closed:
         return f"Close nothing: as things stand, the outbreak cannot reach {_demand(goal)}."
-    return f"{_closing(plan)} to protect {_demand(goal)}. {_proof(plan, 'plan')}"
+    return f"{_closing(plan)} to protect {_demand(goal)}. {_proof(plan, 'plan')}{_widest(plan)}"
+
+
+def _widest(plan: Plan) -> str:
+    if plan.protects_most:
+        return " None as cheap protects more."
+    return " One as cheap may protect more." if plan.status == "optimal" else ""
 
 
 def budget_sentence(goal: Goal, best: BestShare) -> str:
     """Say what a budget buys. `goal` has the share that was reached as its target."""
     more = f"A greater share may be possible, up to {percent(best.share_bound)}."
     proof = "No plan within the budget promises more." if best.proved else more
-    if not best.share and not best.plan.closed:
-        return f"A budget of {amount(best.budget)} cannot protect a share of every {goal.group_noun}. {proof}"
+    if best.leximin is not None:
+        proof += " The rest goes to the next-worst in turn" + ("." if best.leximin else ", but may not be best spent.")
+    budget = f"A budget of {best.plan.network.cost_text(best.budget)}"
+    if not best.share:
+        spent = f" {_closing(best.plan)}." if best.plan.closed else ""
+        return f"{budget} cannot protect a share of every {goal.group_noun}.{spent} {proof}"
     action = _closing(best.plan) if best.plan.closed else "Close nothing"
-    return f"A budget of {amount(best.budget)} protects {_demand(goal)}. {action}. {proof}"
+    return f"{budget} protects {_demand(goal)}. {action}. {proof}"
+
+
+def chances_sentence(goal: Goal, best: BestChances) -> str:
+    """Say what chances a budget buys, and whom it cannot help."""
+    lottery, network = best.lottery, best.lottery.network
+    chances, outside = lottery.protection_chances(), ~network.node_mask(goal.outbreak)[: network.region_count]
+    hopeless, helped = np.flatnonzero(outside & (chances == 0)), chances[outside & (chances > 0)]
+    budget = f"A budget of {network.cost_text(best.budget)}"
+    if not len(helped):
+        return f"{budget} protects no region. {'No plan within it can' if best.proved else 'More time might'}."
+    least = share_words(min(helped.min() + CHANCE_TOLERANCE, 1)).replace("half", "50%")
+    chance = "certain protection" if least == "100%" else f"at least a {least} chance of protection"
+    but = f" but {listed((network.names[at] for at in hopeless), 3)}" if len(hopeless) else ""
+    if len(lottery.plans) > 1:
+        action = f"Draw one of {len(lottery.plans)} plans"
+    else:
+        action = f"No draw is needed. {_closing(lottery.plans[0]) if lottery.plans[0].closed else 'Close nothing'}"
+    proof = (
+        "No region's chance can rise without lowering one that is no greater."
+        if best.proved
+        else "Better chances may be possible."
+    )
+    return f"{budget} gives every region outside the outbreak{but} {chance}. {action}. {proof}"
 
 
 def lottery_sentence(goal: Goal, lottery: Lottery) -> str:
@@ -85,13 +122,15 @@ def lottery_sentence(goal: Goal, lottery: Lottery) -> str:
         action = _closing(lottery.plans[0]) if lottery.plans[0].closed else "Close nothing"
         return f"No draw is needed. {action} {promise}. {_proof(lottery, 'lottery')}"
     return (
-        f"Draw one of {len(lottery.plans)} plans, none costing more than {amount(lottery.budget)} "
+        f"Draw one of {len(lottery.plans)} plans, none costing more than {lottery.network.cost_text(lottery.budget)} "
         f"({amount(lottery.expected_cost)} on average), {promise}. {_proof(lottery, 'lottery')}"
     )
 
 
 def answer_sentence(answer: Answer) -> str:
     """The sentence that a result starts with."""
+    if answer.chances:
+        return chances_sentence(answer.goal, answer.chances)
     if isinstance(answer.result, Lottery):
         return lottery_sentence(answer.goal, answer.result)
     if answer.share:
@@ -107,19 +146,20 @@ def draw_sentence(lottery: Lottery, seed: str) -> str:
 def fairness_sentence(comparison: Comparison) -> str:
     """Say what fairness costs, and who would pay for going without it."""
     fair, blind, short = comparison.fair, comparison.blind, comparison.abandoned
-    sealing = f"Sealing off the outbreak costs {amount(comparison.sealed.cost)}."
+    cost = fair.network.cost_text
+    sealing = f"Sealing off the outbreak costs {cost(comparison.sealed.cost)}."
+    free = Precision.of(fair.network.costs, fair.cost).within(fair.cost, blind.cost)
     proved = fair.status == blind.status == "optimal"
-    if not short or math.isclose(blind.cost, fair.cost, rel_tol=1e-9):
-        if blind.cost < fair.cost * (1 - 1e-9):
-            return f"The group-blind plan costs {amount(blind.cost)}, and meets every target too. {sealing}"
+    if not short or free:
+        if not free:
+            return f"The group-blind plan costs {cost(blind.cost)}, and meets every target too. {sealing}"
         return f"Fairness costs nothing extra here{'' if proved else ', among the plans found'}. {sealing}"
     none = [group.name for group in short if not group.protected]
     some = [group.name for group in short if group.protected]
-    harms = [f"protects none of {listed(none, 4)}"] * bool(none) + [f"leaves {listed(some, 4)} short"] * bool(some)
+    harms = [f"protects none of {listed(none, 4)}"] if none else []
+    harms += [f"leaves {listed(some, 4)} short"] if some else []
     found = "" if blind.status == "optimal" else " (the best found)"
-    return (
-        f"Ignoring groups, the same total costs {amount(blind.cost)}{found}, but that {' and '.join(harms)}. {sealing}"
-    )
+    return f"Ignoring groups, the same total costs {cost(blind.cost)}{found}, but that {' and '.join(harms)}. {sealing}"
 
 
 def closures_sentence(goal: Goal, plan: Plan) -> str:
@@ -136,7 +176,7 @@ def closures_sentence(goal: Goal, plan: Plan) -> str:
     more = "".join(f" {fault}" for fault in locks[:2]) + f" ({len(locks) - 2:,} more.)" * (len(locks) > 2)
     safe = plan.network.region_count - int(plan.exposed[: plan.network.region_count].sum())
     return (
-        f"Closing {counted(len(plan.closed), 'link')} (cost {amount(plan.cost)}) protects {safe:,} of "
+        f"Closing {counted(len(plan.closed), 'link')} (cost {plan.network.cost_text(plan.cost)}) protects {safe:,} of "
         f"{counted(plan.network.region_count, 'region')}. {verdict}{more}"
     )
 
@@ -149,8 +189,8 @@ def review_sentence(goal: Goal, review: Review) -> str:
         standing = "No cheaper plan exists."
     else:
         which = "The cheapest plan that meets it" if best.status == "optimal" else "The best plan found"
-        saving = f", which saves {amount(excess)}" if excess > 0 else ""
-        standing = f"{which} costs {amount(best.cost)}{saving}."
+        saving = f", which saves {best.network.cost_text(excess)}" if excess > 0 else ""
+        standing = f"{which} costs {best.network.cost_text(best.cost)}{saving}."
     return f"{closures_sentence(goal, review.given)} {standing}"
 
 
@@ -158,10 +198,10 @@ def replacement_sentence(replacement: Replacement) -> str:
     name, plan = replacement.original.network.link_name(replacement.link), replacement.plan
     if plan is None:
         return f"{name} cannot stay open. {' '.join(replacement.reason.splitlines())}"
-    extra = plan.cost - replacement.original.cost
-    adds = f"adds {amount(extra)}" if extra > 1e-9 * plan.cost else "adds nothing"
+    extra, cost = replacement.extra_cost or 0, plan.network.cost_text
+    adds = f"adds {cost(extra)}" if extra > 0 else "adds nothing"
     found = "" if replacement.proved else " found"
-    return f"Keeping {name} open {adds} to the cost: the best such plan{found} costs {amount(plan.cost)}."
+    return f"Keeping {name} open {adds} to the cost: the best such plan{found} costs {cost(plan.cost)}."
 
 
 def sweep_sentence(sweep: Sweep) -> str:
@@ -169,7 +209,7 @@ def sweep_sentence(sweep: Sweep) -> str:
     done = counted(len(sweep.results), "scenario") + ("" if sweep.complete else f" of {sweep.asked:,}")
     parts = [f"{done} solved."]
     if costs:
-        parts.append(f"Plans cost from {amount(min(costs))} to {amount(max(costs))}.")
+        parts.append(f"Plans cost from {amount(min(costs))} to {sweep.network.cost_text(max(costs))}.")
     if impossible := len(sweep.results) - len(costs):
         parts.append(f"In {impossible:,}, no plan can meet the goal.")
     if unproved := sum(result.status != "optimal" for result in sweep.solved):

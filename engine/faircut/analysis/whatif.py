@@ -13,6 +13,7 @@ from faircut.control import Control
 from faircut.errors import Infeasible
 from faircut.model import Goal, Plan
 from faircut.model.settings import DEFAULT_TIME_LIMIT
+from faircut.model.tolerances import Precision
 from faircut.solvers.api import solve
 from faircut.text import json_number
 
@@ -56,7 +57,13 @@ class Replacement:
 
     @property
     def extra_cost(self) -> float | None:
-        return None if self.plan is None else self.plan.cost - self.original.cost
+        """Negative only where the original was not proved optimal, and this plan turned out cheaper."""
+        if self.plan is None:
+            return None
+        cost, original = self.plan.cost, self.original.cost
+        precision = Precision.of(self.plan.network.costs, max(cost, original))
+        cheaper = self.original.status != "optimal" and not precision.within(original, cost)
+        return cost - original if cheaper or not precision.within(cost, original) else 0.0
 
     @property
     def proved(self) -> bool:

@@ -9,10 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from faircut.analysis import sentences
-from faircut.analysis.answer import answer, with_comparison
+from faircut.analysis.alternatives import DEFAULT_COUNT, DEFAULT_MARGIN, check_request
+from faircut.analysis.answer import answer, with_alternatives, with_comparison, with_steps
+from faircut.analysis.choice_sentences import alternatives_sentence, step_sentence, steps_sentence
 from faircut.cli.map_inputs import read_map
 from faircut.cli.outputs import Report, prepared, write_results
-from faircut.cli.reports import lottery_table, plan_tables, table, warn
+from faircut.cli.reports import alternatives_table, lottery_table, plan_tables, table, warn
 from faircut.control import Control
 from faircut.errors import InputError
 from faircut.exporting.project_marker import is_project
@@ -60,9 +62,15 @@ def inspect(args: Namespace, control: Control) -> Report:
 
 
 def solve(args: Namespace, control: Control) -> Report:
+    others = args.alternatives is not None or args.within is not None
+    count = DEFAULT_COUNT if args.alternatives is None else args.alternatives
+    within = DEFAULT_MARGIN if args.within is None else args.within
+    check_request(count, within)
     project = prepared(args, control)
     found = answer(project.network, project.goal, project.settings, control)
     found = with_comparison(found, control) if args.compare else found
+    found = found if args.next_steps is None else with_steps(found, args.next_steps, control)
+    found = with_alternatives(found, count, within, control) if others else found
     plan = found.result
     assert isinstance(plan, Plan)
     data = found.share.to_json() if found.share else plan.to_json()
@@ -70,19 +78,30 @@ def solve(args: Namespace, control: Control) -> Report:
     if found.comparison:
         data["comparison"] = found.comparison.to_json()
         text.append(sentences.fairness_sentence(found.comparison))
-    return data, [*text, *plan_tables(plan), write_results(args, replace(project, answer=found), plan)]
+    text += plan_tables(plan)
+    if found.steps is not None:
+        data["next_steps"] = [step.to_json() for step in found.steps]
+        text.append(
+            "\n".join(step_sentence(found.goal, step) for step in found.steps) or steps_sentence(found.goal, ())
+        )
+    if found.alternatives:
+        data |= found.alternatives.to_json()
+        text += [alternatives_sentence(found.alternatives), alternatives_table(found.alternatives)]
+    return data, [*text, write_results(args, replace(project, answer=found), plan)]
 
 
 def lottery(args: Namespace, control: Control) -> Report:
     if args.target is not None or args.target_for or args.group_by or args.group_count or args.group_percent:
         warn("A lottery takes no notice of groups and targets. Use --chance and --protect-at-least.")
+    if args.budget is not None and (args.chance is not None or args.chance_column or args.chance_for):
+        raise InputError("Give --budget or chances, not both: a budget finds the best chances that it can pay for.")
     if args.draw is not None:
         draw_index([1.0], args.draw)
     project = prepared(args, control)
     found = replace(answer(project.network, project.goal, project.settings, control), draw_seed=args.draw)
     odds = found.result
     assert isinstance(odds, Lottery)
-    data = odds.to_json()
+    data = found.chances.to_json() if found.chances else odds.to_json()
     text = [sentences.answer_sentence(found), odds.guarantee.summary if odds.guarantee else "", lottery_table(odds)]
     exported: Plan | Lottery = odds
     if found.drawn is not None:
@@ -105,9 +124,12 @@ def draw(args: Namespace, control: Control) -> Report:
 
 def _published_plans(path: Path) -> list[dict[str, Any]]:
     if is_project(path):
-        found = open_project(path).answer
+        project = open_project(path)
+        found = project.answer
         if found is None or not isinstance(found.result, Lottery):
             raise InputError(f"{path.name} holds no lottery. Solve one, and save the project again.")
+        if not project.answer_is_current:
+            warn(f"The lottery in {path.name} is out of date: its inputs have changed since it was solved.")
         return found.result.to_json()["plans"]
     try:
         plans = json.loads(path.read_bytes())["plans"]

@@ -8,7 +8,7 @@ from typing import Any
 import faircut
 from faircut.cli.goal_options import add_goal_options
 from faircut.cli.map_options import FileOption, add_map_options
-from faircut.cli.values import shares
+from faircut.cli.values import margin, shares
 
 
 def _outputs(parser: argparse.ArgumentParser, save: bool = True) -> None:
@@ -42,10 +42,15 @@ def build_parser() -> argparse.ArgumentParser:
 
     sub = command("solve", "find the cheapest closures that protect a share of every group")
     sub.add_argument("--budget", type=float, metavar="COST", help="find the greatest share within this cost instead")
+    sub.add_argument("--leximin", action="store_true", help="spend what that leaves on the next-worst group, and so on")
+    sub.add_argument("--alternatives", type=int, metavar="K", help="also find up to K other plans, as varied as can be")
+    sub.add_argument("--within", type=margin, metavar="F", help="how much dearer those may be; default 10%%")
+    sub.add_argument("--next-steps", type=int, metavar="N", help="also find the next N costs that protect clearly more")
     sub.add_argument("--compare", action="store_true", help="also find the group-blind plan: the price of fairness")
     _outputs(sub)
 
     sub = command("lottery", "find a lottery over closures that gives every region its chance")
+    sub.add_argument("--budget", type=float, metavar="COST", help="find the leximin chances within this cost instead")
     choice = sub.add_mutually_exclusive_group()
     choice.add_argument("--draw", metavar="SEED", help="draw a plan from this published seed, and export only it")
     choice.add_argument("--plan", type=int, metavar="N", help="export only this plan")

@@ -6,9 +6,10 @@ import sys
 import time
 from collections.abc import Iterable, Sequence
 
+from faircut.analysis.alternatives import Alternatives
 from faircut.control import Progress
 from faircut.model import Lottery, Plan
-from faircut.text import amount, percent
+from faircut.text import amount, listed, percent
 
 _MOST_ROWS = 40
 _PROGRESS_SECONDS = 2.0
@@ -63,6 +64,20 @@ def plan_tables(plan: Plan) -> list[str]:
         table(["Group", "Protected", "Needed", "Of", "Share"], groups, 100),
         table(["Link", "Close", "Cost"], links),
     ]
+
+
+def alternatives_table(found: Alternatives) -> str:
+    best, name = set(found.best.closed), found.best.network.link_name
+    rows = (
+        (
+            at,
+            amount(plan.cost),
+            len(plan.protected),
+            listed((name(link) for link in plan.closed if link not in best), 3),
+        )
+        for at, plan in enumerate(found.plans, start=1)
+    )
+    return table(["Alternative", "Cost", "Regions protected", "Closes instead"], rows, len(found.plans))
 
 
 def lottery_table(lottery: Lottery) -> str:

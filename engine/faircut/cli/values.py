@@ -4,19 +4,29 @@ from __future__ import annotations
 
 import argparse
 import math
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 
 _MOST_TARGETS = 1001
 
 
+def _fraction(text: str) -> float:
+    try:
+        return float(Decimal(text.strip().removesuffix("%")) / (100 if text.strip().endswith("%") else 1))
+    except (ArithmeticError, ValueError):
+        return math.nan
+
+
 def share(text: str) -> float:
     """Read 0.5 or 50%, exactly as written."""
-    try:
-        value = float(Decimal(text.strip().removesuffix("%")) / (100 if text.strip().endswith("%") else 1))
-    except InvalidOperation:
-        value = math.nan
-    if not 0 <= value <= 1:
+    if not 0 <= (value := _fraction(text)) <= 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a share. Write one from 0 to 1, such as 0.5, or 50%.")
+    return value
+
+
+def margin(text: str) -> float:
+    """Read 0.1 or 10%. Unlike a share, it may pass 1."""
+    if not 0 <= (value := _fraction(text)) < math.inf:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a margin. Write one such as 0.1, or 10%.")
     return value
 
 

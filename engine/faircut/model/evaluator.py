@@ -7,20 +7,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
-from faircut.arrays import Ints, Mask, frozen
+from faircut.arrays import Mask, frozen
 from faircut.model.goal import Goal
-from faircut.model.network import Network
+from faircut.model.network import Network, components
 from faircut.model.plan import GroupOutcome, Plan
 from faircut.model.problem import Problem, compile_goal
-
-
-def components(size: int, tails: Ints, heads: Ints) -> Ints:
-    """Label the connected pieces of a graph."""
-    graph = sparse.csr_array((np.ones(len(tails), dtype=bool), (tails, heads)), shape=(size, size))
-    return csgraph.connected_components(graph, directed=False)[1]
 
 
 def reached(network: Network, start: Mask, open_links: Mask) -> Mask:

@@ -63,6 +63,11 @@ class Lottery:
     def gap(self) -> float:
         return relative_gap(self.budget, self.lower_bound)
 
+    @property
+    def unlinked(self) -> tuple[str, ...]:
+        """As `Plan.unlinked`."""
+        return self.plans[0].unlinked
+
     def protection_chances(self) -> Floats:
         """Each region's chance of protection, in the network's order."""
         chances = np.zeros(self.network.region_count)
@@ -101,5 +106,7 @@ class Lottery:
                 for plan, share in zip(self.plans, self.probabilities, strict=True)
             ],
             "chances": self.chances,
+            "unlinked": list(self.unlinked),
+            **({"cost_unit": self.network.cost_unit} if self.network.cost_unit else {}),
             **({"guarantee": self.guarantee.to_json()} if self.guarantee else {}),
         }

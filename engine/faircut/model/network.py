@@ -9,11 +9,22 @@ from itertools import repeat
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
+from scipy.sparse import csgraph
 
 from faircut.arrays import Floats, Ints, Mask, frozen
 from faircut.errors import InputError
-from faircut.numeric import parse_numbers
-from faircut.text import listed
+from faircut.numeric import parse_numbers, parse_shares
+from faircut.text import amount, listed
+
+# Beyond this, sums and products of costs or head counts could overflow.
+_LARGEST_NUMBER = 1e100
+
+
+def components(size: int, tails: Ints, heads: Ints) -> Ints:
+    """Label the connected pieces of a graph."""
+    graph = sparse.csr_array((np.ones(len(tails), dtype=bool), (tails, heads)), shape=(size, size))
+    return csgraph.connected_components(graph, directed=False)[1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +33,7 @@ class Network:
 
     The regions come first among the nodes. The last `transit_count` nodes are junctions outside every region:
     the disaster passes through them, but they belong to no group. `attributes` has one row a region.
+    `cost_unit` is what costs are counted in, such as "km", if they have a unit.
     """
 
     ids: tuple[str, ...]
@@ -31,6 +43,7 @@ class Network:
     names: tuple[str, ...] = ()
     attributes: pd.DataFrame = field(default_factory=pd.DataFrame)
     transit_count: int = 0
+    cost_unit: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "ids", tuple(self.ids))
@@ -63,6 +76,12 @@ class Network:
             raise InputError(
                 f"The link {self.link_name(link)} costs {self.costs[link]:g}. A cost must be a number, zero or more."
             )
+        if self.costs.max(initial=0) > _LARGEST_NUMBER:
+            link = int(self.costs.argmax())
+            raise InputError(
+                f"The link {self.link_name(link)} costs {self.costs[link]:g}, and no cost may pass "
+                f"{_LARGEST_NUMBER:g}. To say that a link can never close, lock it open."
+            )
 
     @cached_property
     def _positions(self) -> dict[str, int]:
@@ -84,6 +103,19 @@ class Network:
     @property
     def region_ids(self) -> tuple[str, ...]:
         return self.ids[: self.region_count]
+
+    def regions_in(self, nodes: Mask) -> tuple[str, ...]:
+        """The id of each region among the marked nodes."""
+        return tuple(self.ids[at] for at in np.flatnonzero(nodes[: self.region_count]).tolist())
+
+    def cost_text(self, cost: float) -> str:
+        """Write a cost with its unit."""
+        return f"{amount(cost)} {self.cost_unit}".strip()
+
+    @cached_property
+    def pieces(self) -> Ints:
+        """A label for each node, shared by those that links join."""
+        return components(self.node_count, self.tails, self.heads)
 
     def positions(self, ids: Iterable[str], role: str = "The list") -> Ints:
         """Return the position of each region. `role` says, in an error, who named an unknown one."""
@@ -154,15 +186,17 @@ class Network:
         """Return a column as numbers from zero to `most`, or name the first region where it is not one."""
         column = self.column(name)
         try:
-            values = parse_numbers(column)
+            values = parse_shares(column) if most == 1 else parse_numbers(column)
         except InputError as error:
             raise InputError(f"Column {name!r} of the regions: {error}") from error
-        wrong = np.flatnonzero(~np.isfinite(values) | (values < 0) | (values > most))
+        wrong = np.flatnonzero(~np.isfinite(values) | (values < 0) | (values > min(most, _LARGEST_NUMBER)))
         if len(wrong):
             cell = column.iloc[wrong[0]]
             found = "is blank" if pd.isna(cell) or not str(cell).strip() else f"is {str(cell)!r}"
             others = f" (and {len(wrong) - 1:,} more are wrong)" if len(wrong) > 1 else ""
-            span = "zero or more" if most == np.inf else f"from 0 to {most:g}"
+            span = (
+                f"from 0 to {min(most, _LARGEST_NUMBER):g}" if most < np.inf or values[wrong[0]] > 0 else "zero or more"
+            )
             raise InputError(
                 f"Column {name!r} {found} for region {self.ids[wrong[0]]}{others}. Every region needs a number, {span}."
             )

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
 from faircut.arrays import Mask
 from faircut.model.network import Network
+from faircut.model.tolerances import Precision
 from faircut.text import json_number
 
 Status = Literal["optimal", "feasible", "short"]
-
-OPTIMALITY_GAP = 1e-6
 
 
 def relative_gap(cost: float, lower_bound: float) -> float:
@@ -21,9 +21,11 @@ def relative_gap(cost: float, lower_bound: float) -> float:
     return max(0.0, 1 - lower_bound / cost) if cost > 0 else 0.0
 
 
-def status_of(cost: float, lower_bound: float) -> Status:
-    """The status of an answer that meets its goal."""
-    return "optimal" if relative_gap(cost, lower_bound) <= OPTIMALITY_GAP else "feasible"
+def standing(network: Network, cost: float, lower_bound: float) -> tuple[Status, float]:
+    """The status of an answer that meets its goal, and the bound to report beside it."""
+    precision = Precision.of(network.costs, cost)
+    bound = precision.checked(lower_bound, cost)
+    return "optimal" if precision.proves(bound, cost) else "feasible", bound
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,10 @@ class Guarantee:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
-    """Links to close, by their number in `network`. `exposed` marks every node that the outbreak still reaches."""
+    """Links to close, by their number in `network`. `exposed` marks every node that the outbreak still reaches.
+
+    `protects_most` is set where it is proved that no plan as cheap meets the goal and protects more.
+    """
 
     network: Network
     closed: tuple[int, ...]
@@ -70,6 +75,7 @@ class Plan:
     seal_off_cost: float = 0.0
     seconds: float = 0.0
     guarantee: Guarantee | None = None
+    protects_most: bool = False
 
     def __repr__(self) -> str:
         return f"<Plan: {self.status}, closes {len(self.closed)} links at cost {self.cost:g}>"
@@ -77,12 +83,27 @@ class Plan:
     @property
     def protected(self) -> tuple[str, ...]:
         """The id of every region that the outbreak cannot reach."""
-        safe = np.flatnonzero(~self.exposed[: self.network.region_count])
-        return tuple(self.network.ids[at] for at in safe.tolist())
+        return self.network.regions_in(~self.exposed)
+
+    @cached_property
+    def out_of_reach(self) -> Mask:
+        """Mark the nodes that the outbreak could not reach even with nothing closed."""
+        pieces = self.network.pieces
+        return np.bincount(pieces, self.exposed)[pieces] == 0
+
+    @property
+    def unlinked(self) -> tuple[str, ...]:
+        """The id of every region that is protected only because no links lead there from the outbreak."""
+        return self.network.regions_in(self.out_of_reach)
 
     @property
     def gap(self) -> float:
         return relative_gap(self.cost, self.lower_bound)
+
+    def bounded(self, lower_bound: float) -> Plan:
+        """Return this plan, which meets its goal, with a lower bound and the status that follows from it."""
+        status, bound = standing(self.network, self.cost, lower_bound)
+        return replace(self, status=status, lower_bound=bound)
 
     def closures_json(self) -> dict[str, Any]:
         """The keys that a plan has both alone and inside a lottery."""
@@ -100,11 +121,14 @@ class Plan:
         """Return what `faircut solve --json` prints."""
         return {
             "status": self.status,
+            "protects_most": self.protects_most,
             "method": self.method,
             "lower_bound": json_number(self.lower_bound),
             "seal_off_cost": json_number(self.seal_off_cost),
             "seconds": self.seconds,
             **self.closures_json(),
+            "unlinked": list(self.unlinked),
+            **({"cost_unit": self.network.cost_unit} if self.network.cost_unit else {}),
             "groups": [
                 {
                     "name": group.name,

@@ -14,23 +14,26 @@ from faircut.arrays import Floats, Mask
 from faircut.errors import InputError
 from faircut.model.goal import EVERYONE, Goal, Group
 from faircut.model.network import Network
+from faircut.model.tolerances import Tally, tallied
 from faircut.text import listed
-
-# Fractional head counts add up with rounding error, so they may miss a requirement by this share of their total.
-MASS_TOLERANCE = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Masks and vectors run over all nodes or all links; `mass[h, v]` is how much of group h is in node v."""
+    """Masks and vectors run over all nodes or all links; `mass[h, v]` is how much of group h is in node v.
+
+    `required` is each group's due as it is reported, and `least` the least protected mass that counts as meeting it.
+    """
 
     network: Network
     outbreak: Mask
     weights: Floats
     group_names: tuple[str, ...]
     mass: sparse.csr_array
+    tallies: tuple[Tally, ...]
     targets: Floats
     required: Floats
+    least: Floats
     chances: Floats
     keep_open: Mask
     already_closed: Mask
@@ -38,22 +41,26 @@ class Problem:
 
     @property
     def totals(self) -> Floats:
-        return self.mass.sum(axis=1)
-
-    @property
-    def least(self) -> Floats:
-        """The least protected mass that counts as meeting each requirement."""
-        return self.required - np.minimum(MASS_TOLERANCE * self.totals, self.required * 1e-6)
+        return np.array([tally.total for tally in self.tallies])
 
     def with_total(self, required: float) -> Problem:
         """Return this problem with its groups replaced by one demand on the total weight."""
-        total = self.weights.sum()
+        return self._demanding_total(required, kept=0)
+
+    def also_protecting(self, required: float) -> Problem:
+        """Return this problem with one more demand, on the total weight."""
+        return self._demanding_total(required, kept=len(self.group_names))
+
+    def _demanding_total(self, required: float, kept: int) -> Problem:
+        weights, tally = tallied(self.weights)
         return replace(
             self,
-            group_names=(EVERYONE,),
-            mass=sparse.csr_array(self.weights[None, :]),
-            targets=np.array([required / total if total else 0.0]),
-            required=np.array([float(required)]),
+            group_names=(*self.group_names[:kept], EVERYONE),
+            mass=sparse.vstack([self.mass[:kept], sparse.csr_array(weights[None, :])], format="csr"),
+            tallies=(*self.tallies[:kept], tally),
+            targets=np.append(self.targets[:kept], required / tally.total if tally.total else 0.0),
+            required=np.append(self.required[:kept], float(required)),
+            least=np.append(self.least[:kept], tally.least(required)),
         )
 
 
@@ -64,24 +71,28 @@ def compile_goal(network: Network, goal: Goal) -> Problem:
     groups = goal.groups or (Group(EVERYONE, frozenset(network.region_ids)),)
     if repeated := [name for name, uses in Counter(group.name for group in groups).items() if uses > 1]:
         raise InputError(f"Groups need different names, but there are several called {listed(map(repr, repeated))}.")
-    rows, targets, required = [], [], []
+    rows, tallies, targets, required, least = [], [], [], [], []
     for group in groups:
         target = goal.target if group.target is None else group.target
         _check_share(target, f"The target of {group.name}")
-        mass = _mass(network, group, goal, weights)
+        mass, tally = tallied(_mass(network, group, goal, weights))
         rows.append(sparse.csr_array(mass[None, :]))
         targets.append(float(target))
-        required.append(requirement(target, mass))
+        tallies.append(tally)
+        required.append(requirement(target, tally))
+        least.append(tally.total if target == 1 else tally.least(required[-1]))
     if not goal.outbreak:
         raise InputError("There is no outbreak. Mark at least one region where the disaster starts.")
     return Problem(
         network=network,
         outbreak=network.node_mask(goal.outbreak, "The outbreak"),
-        weights=weights,
+        weights=tallied(weights)[0],
         group_names=tuple(group.name for group in groups),
         mass=sparse.vstack(rows, format="csr"),
+        tallies=tuple(tallies),
         targets=np.array(targets),
         required=np.array(required),
+        least=np.array(least),
         chances=np.zeros(network.node_count),
         keep_open=network.link_mask(goal.locks.keep_open),
         already_closed=network.link_mask(goal.locks.already_closed),
@@ -104,11 +115,11 @@ def compile_lottery_goal(network: Network, goal: Goal) -> Problem:
     return replace(problem, chances=chances)
 
 
-def requirement(target: float, mass: Floats) -> float:
+def requirement(target: float, tally: Tally) -> float:
     """Return `target` of a group's mass, rounded up exactly where the group comes in whole units."""
-    total = math.fsum(mass[mass != 0])
+    total = tally.total
     exact = Fraction(str(target)) * Fraction(total)
-    if (mass != np.round(mass)).any():
+    if not tally.whole:
         return float(exact)
     # A float such as 5/6 stands for that fraction, not for the decimal just above it.
     below = math.floor(exact)

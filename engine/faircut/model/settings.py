@@ -13,7 +13,11 @@ DEFAULT_EPSILON = 0.1
 
 @dataclass(frozen=True)
 class Settings:
-    """`question` picks the cheapest plan for the targets, the best share for `budget`, or a lottery."""
+    """`question` picks the cheapest plan for the targets, the best share for `budget`, or a lottery.
+
+    With `leximin`, what the best share leaves of the budget goes to the next-worst groups. With a `lottery_budget`, a
+    lottery has the best chances for that budget, in place of the least budget for the goal's chances.
+    """
 
     question: Question = "target"
     budget: float = 0.0
@@ -22,6 +26,8 @@ class Settings:
     time_limit: float | None = DEFAULT_TIME_LIMIT
     seed: int = 0
     epsilon: float = DEFAULT_EPSILON
+    leximin: bool = False
+    lottery_budget: float | None = None
 
     @property
     def options(self) -> dict[str, Any]:

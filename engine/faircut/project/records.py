@@ -7,10 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from faircut.analysis.alternatives import Alternatives
 from faircut.analysis.answer import Answer
 from faircut.analysis.budget import BestShare
+from faircut.analysis.chances import BestChances
 from faircut.analysis.curve import CurvePoint
 from faircut.analysis.fairness import Comparison
+from faircut.analysis.next_steps import Step
 from faircut.analysis.scenarios import ScenarioResult
 from faircut.analysis.sweep import Sweep
 from faircut.arrays import frozen
@@ -94,7 +97,8 @@ def _shared_from(record: Json) -> Json:
 
 
 def _plan_record(plan: Plan) -> Json:
-    return _shared_record(plan) | {"closed": plan.closed, "cost": plan.cost, "groups": list(map(asdict, plan.groups))}
+    own = {"closed": plan.closed, "cost": plan.cost, "protects_most": plan.protects_most}
+    return _shared_record(plan) | own | {"groups": list(map(asdict, plan.groups))}
 
 
 def _plan_from(record: Json, network: Network, goal: Goal) -> Plan:
@@ -102,17 +106,25 @@ def _plan_from(record: Json, network: Network, goal: Goal) -> Plan:
     shut = network.link_mask([*record["closed"], *goal.locks.already_closed])
     exposed = frozen(reached(network, network.node_mask(goal.outbreak), ~shut), np.bool_)
     groups = tuple(GroupOutcome(**group) for group in record["groups"])
-    return Plan(network, tuple(record["closed"]), record["cost"], exposed, groups, **_shared_from(record))
+    rest = _shared_from(record) | {"protects_most": record.get("protects_most", False)}
+    return Plan(network, tuple(record["closed"]), record["cost"], exposed, groups, **rest)
 
 
 def _answer_record(answer: Answer) -> Json:
-    record, result = {"settings": asdict(answer.settings), "draw_seed": answer.draw_seed}, answer.result
+    record: Json = {"settings": asdict(answer.settings), "draw_seed": answer.draw_seed}
+    result = answer.result
     if isinstance(result, Lottery):
         odds = {"plans": list(map(_plan_record, result.plans)), "probabilities": result.probabilities}
+        record["chances"] = answer.chances and {"budget": answer.chances.budget, "proved": answer.chances.proved}
         return {**record, "lottery": _shared_record(result) | odds}
     extras: Json = {"plan": _plan_record(result)}
     if share := answer.share:
-        extras["share"] = {"budget": share.budget, "share": share.share, "share_bound": share.share_bound}
+        extras["share"] = {name: getattr(share, name) for name in ("budget", "share", "share_bound", "leximin")}
+    if answer.steps is not None:
+        extras["steps"] = [{"plan": _plan_record(step.plan), "gain": step.gain} for step in answer.steps]
+    if found := answer.alternatives:
+        plans = list(map(_plan_record, found.plans))
+        extras["alternatives"] = {"plans": plans, "within": found.within, "proved": found.proved}
     if comparison := answer.comparison:
         others = {"blind": _plan_record(comparison.blind), "sealed": _plan_record(comparison.sealed)}
         extras["comparison"] = {**others, "required_total": comparison.required_total}
@@ -124,10 +136,18 @@ def _answer_from(record: Json, network: Network, goal: Goal) -> Answer:
     if stored := record.get("lottery"):
         plans = tuple(_plan_from(plan, network, goal) for plan in stored["plans"])
         lottery = Lottery(plans, tuple(stored["probabilities"]), **_shared_from(stored))
-        return Answer(goal, settings, lottery, draw_seed=record["draw_seed"])
+        chances = BestChances(**record["chances"], lottery=lottery) if record.get("chances") else None
+        return Answer(goal, settings, lottery, draw_seed=record["draw_seed"], chances=chances)
     plan, comparison = _plan_from(record["plan"], network, goal), None
     if stored := record.get("comparison"):
         blind, sealed = (_plan_from(stored[name], network, goal) for name in ("blind", "sealed"))
         comparison = Comparison(plan, blind, sealed, stored["required_total"])
     share = BestShare(**record["share"], plan=plan) if "share" in record else None
-    return Answer(goal, settings, plan, share, comparison)
+    answer = Answer(goal, settings, plan, share, comparison)
+    if "steps" in record:
+        steps = (Step(plan, _plan_from(step["plan"], network, goal), step["gain"]) for step in record["steps"])
+        answer = replace(answer, steps=tuple(steps))
+    if stored := record.get("alternatives"):
+        others = tuple(_plan_from(other, network, goal) for other in stored["plans"])
+        answer = replace(answer, alternatives=Alternatives(plan, others, stored["within"], stored["proved"]))
+    return answer

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 from faircut.analysis.answer import Answer
+from faircut.analysis.chances import without_promises
 from faircut.analysis.curve import CurvePoint
 from faircut.analysis.sweep import Sweep
 from faircut.atlas.atlas import Atlas
@@ -51,11 +52,12 @@ class Project:
         if answer is None or answer.network is not self.network or answer.settings.question != settings.question:
             return False
         if settings.question == "lottery":
-            return _promises(answer.goal) == _promises(self.goal)
+            asked = without_promises(self.goal) if answer.chances else self.goal
+            same_budget = answer.settings.lottery_budget == settings.lottery_budget
+            return same_budget and _promises(answer.met_goal) == _promises(asked)
         if settings.question == "budget":
-            return answer.settings.budget == settings.budget and _demands(answer.goal, target=0) == _demands(
-                self.goal, target=0
-            )
+            same_budget = (answer.settings.budget, answer.settings.leximin) == (settings.budget, settings.leximin)
+            return same_budget and _demands(answer.goal, target=0) == _demands(self.goal, target=0)
         return _demands(answer.goal) == _demands(self.goal)
 
     @property

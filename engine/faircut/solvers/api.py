@@ -2,31 +2,24 @@
 
 from __future__ import annotations
 
-import math
-import threading
-import time
-from collections.abc import Callable, Mapping
-from dataclasses import replace
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from faircut.arrays import Mask
-from faircut.control import Control, Progress
+from faircut.control import Control
 from faircut.errors import InputError
 from faircut.model import Goal, Lottery, Network, Plan
-from faircut.model.evaluator import contain
 from faircut.model.feasibility import check_feasible
-from faircut.model.plan import status_of
 from faircut.model.problem import Problem, compile_goal, compile_lottery_goal
 from faircut.model.settings import DEFAULT_EPSILON, DEFAULT_TIME_LIMIT
 from faircut.solvers.compiling import warm_up
-from faircut.solvers.methods import LOTTERY_METHODS, SOLVE_METHODS, Method
-from faircut.solvers.shared.instance import Instance, reduce_problem
-from faircut.solvers.shared.outcome import CHANCE_TOLERANCE, Mixture, Outcome, Run
+from faircut.solvers.methods import EXACT_METHODS, LOTTERY_METHODS, SOLVE_METHODS, Method, Solver
+from faircut.solvers.shared.instance import Instance
+from faircut.solvers.shared.judging import Judge, Reporter
+from faircut.solvers.shared.outcome import Mixture, Outcome, Run
 from faircut.text import listed
-
-_REPORT_SECONDS = 0.1
 
 
 def solve(
@@ -41,7 +34,8 @@ def solve(
 ) -> Plan:
     """Find the cheapest closures that protect each group's target (DemFairCut; with no groups, SB-MinCC).
 
-    At the time limit, or on `control.stop()`, the best plan so far comes back with its lower bound.
+    Among the cheapest, `auto` and `milp` look for the plan that protects the most regions, or the most of the goal's
+    weight. At the time limit, or on `control.stop()`, the best plan so far comes back with its lower bound.
     Raises `InputError` for a faulty goal and `Infeasible` for one that no plan can meet.
     """
     problem = compile_goal(network, goal)
@@ -56,27 +50,51 @@ def solve_problem(
     seed: int = 0,
     epsilon: float = DEFAULT_EPSILON,
     control: Control | None = None,
+    known: Plan | None = None,
 ) -> Plan:
-    """As `solve`, for a goal that is already compiled."""
+    """As `solve`, for a goal that is already compiled. An exact method starts from a `known` plan that meets it."""
     sealed = check_feasible(problem)
     run, solver = prepare_run(SOLVE_METHODS, method, time_limit, seed, epsilon, control)
-    began = time.perf_counter()
-    instance = reduce_problem(problem)
+    judge = Judge(problem, sealed, method, epsilon if method == "tree-lp" else 0)
+    instance, searching = judge.instance, Reporter(run.control, judge, "Searching")
+    start = instance.cut_of(known.exposed) if known else None
+    outcome = _trivial_outcome(instance, run) or solver(
+        instance, replace(run, announce=searching.announce, start=start)
+    )
+    if method not in EXACT_METHODS:
+        return replace(judge.plan(outcome.cut, outcome.lower_bound), guarantee=outcome.guarantee)
 
-    def judged(cut: Mask, bound: float) -> Plan:
-        plan = contain(problem, instance.expand(cut))
-        bound = min(bound, plan.cost)
-        if plan.status == "short":
-            _confirm_permitted(problem, plan, epsilon if method == "tree-lp" else 0)
-        else:
-            plan = replace(plan, status=status_of(plan.cost, bound))
-        seconds = time.perf_counter() - began
-        return replace(plan, method=method, lower_bound=bound, seal_off_cost=sealed.cost, seconds=seconds)
+    from faircut.solvers.flow.free_ground import with_free_ground
+    from faircut.solvers.flow.most_valuable import most_protective
 
-    if run.control.on_progress is not None:
-        run = replace(run, announce=_Reporter(run.control, judged).announce)
-    outcome = _free_cut(instance) or solver(instance, run)
-    return replace(judged(outcome.cut, outcome.lower_bound), guarantee=outcome.guarantee)
+    if not run.settled(instance, outcome):
+        return judge.plan(with_free_ground(instance, outcome.cut), outcome.lower_bound)
+    widening = Reporter(run.control, judge, "Looking for a plan as cheap that protects more")
+    widening.announce(outcome.cut, outcome.lower_bound)
+    cut, proved = most_protective(instance, outcome, replace(run, announce=widening.announce))
+    plan = judge.plan(cut, outcome.lower_bound)
+    return replace(plan, protects_most=proved and plan.status == "optimal")
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A feasible cut within a budget; failing that, whether it is proved that there is none."""
+
+    cut: Mask | None
+    refuted: bool = False
+
+
+def cheapest_cut(instance: Instance, method: str, run: Run) -> Outcome:
+    """For questions that take many solves of a reduced graph, once `prepare_run` has loaded the method."""
+    return _trivial_outcome(instance, run) or SOLVE_METHODS[method]()(instance, run)
+
+
+def cut_within(instance: Instance, budget: float, method: str, run: Run) -> Verdict:
+    """As `cheapest_cut`, where any cut within the budget will do."""
+    outcome = cheapest_cut(instance, method, replace(run, budget=budget))
+    if instance.precision(budget).within(instance.cut_cost(outcome.cut), budget):
+        return Verdict(outcome.cut)
+    return Verdict(None, outcome.lower_bound > budget)
 
 
 def lottery(
@@ -96,23 +114,14 @@ def lottery(
     problem = compile_lottery_goal(network, goal)
     sealed = check_feasible(problem)
     run, solver = prepare_run(LOTTERY_METHODS, method, time_limit, seed, epsilon, control)
-    began = time.perf_counter()
-    instance = reduce_problem(problem)
-    free = None if instance.chances.any() else _free_cut(instance)
+    judge = Judge(problem, sealed, method)
+    instance = judge.instance
+    free = None if instance.chances.any() else _trivial_outcome(instance, run)
     mixture = Mixture([free.cut], [1.0], 0.0) if free else solver(instance, run)
 
-    odds: dict[tuple[int, ...], tuple[Plan, float]] = {}
-    for cut, probability in zip(mixture.cuts, mixture.probabilities, strict=True):
-        plan = replace(contain(problem, instance.expand(cut)), method=method, seal_off_cost=sealed.cost)
-        odds[plan.closed] = plan, probability + odds.get(plan.closed, (plan, 0.0))[1]
-    plans, probabilities = zip(*sorted(odds.values(), key=lambda entry: (-entry[1], entry[0].closed)), strict=True)
-    result = Lottery(plans, probabilities, method=method, seal_off_cost=sealed.cost, guarantee=mixture.guarantee)
-    kept = result.protection_chances() >= problem.chances[: network.region_count] - 10 * CHANCE_TOLERANCE
-    if not kept.all() or any(plan.status == "short" for plan in plans):
-        raise RuntimeError(f"The evaluator rejected a lottery from method {method}.")
-    bound = min(mixture.lower_bound, result.budget)
-    seconds = time.perf_counter() - began
-    return replace(result, status=status_of(result.budget, bound), lower_bound=bound, seconds=seconds)
+    from faircut.solvers.flow.free_ground import with_free_ground
+
+    return judge.lottery(replace(mixture, cuts=[with_free_ground(instance, cut) for cut in mixture.cuts]))
 
 
 def check_method(methods: Mapping[str, Method], method: str) -> None:
@@ -136,41 +145,25 @@ def prepare_run(
     seed: int,
     epsilon: float,
     control: Control | None,
-) -> tuple[Run, Callable[[Instance, Run], Any]]:
+) -> tuple[Run, Solver]:
     """Check the settings and load the method's code. The time limit starts once that is done."""
     check_method(methods, method)
     check_settings(time_limit, seed, epsilon)
     control = control or Control()
-    if method != "milp":
-        warm_up(control, trees=method != "auto")
+    if method not in EXACT_METHODS:
+        warm_up(control, trees=True)
+    if method in EXACT_METHODS or methods is LOTTERY_METHODS:
+        warm_up(control)
     solver = methods[method]()
     return Run(control.within(time_limit), int(seed), epsilon), solver
 
 
-def _free_cut(instance: Instance) -> Outcome | None:
-    """Closing nothing that costs anything, if that is enough."""
+def _trivial_outcome(instance: Instance, run: Run) -> Outcome | None:
+    """Closing nothing that costs anything, if that is enough. If not, every plan closes at least one link."""
     everything = np.ones(instance.size, dtype=bool)
-    return Outcome(everything, 0.0) if instance.allows(everything) else None
-
-
-def _confirm_permitted(problem: Problem, plan: Plan, epsilon: float) -> None:
-    protected = np.array([group.protected for group in plan.groups])
-    if (protected < problem.least - epsilon * problem.required).any() or (plan.exposed & problem.must_protect).any():
-        raise RuntimeError("The evaluator rejected a plan that misses the goal.")
-
-
-class _Reporter:
-    """Turns a method's announcements into progress, judging plans no more often than anyone could look."""
-
-    def __init__(self, control: Control, judged: Callable[[Mask, float], Plan]) -> None:
-        self._control, self._judged = control, judged
-        self._lock = threading.Lock()
-        self._next = -math.inf
-
-    def announce(self, cut: Mask, bound: float) -> None:
-        with self._lock:
-            now = time.monotonic()
-            if now >= self._next:
-                plan = self._judged(cut, bound)
-                self._next = now + max(_REPORT_SECONDS, 10 * (time.monotonic() - now))
-                self._control.report(Progress("Searching", None, plan.cost, plan.lower_bound, plan))
+    if instance.allows(everything):
+        return Outcome(everything, 0.0)
+    cheapest_link = float(instance.costs.min())
+    if run.budget is not None and not instance.precision(run.budget).within(cheapest_link, run.budget):
+        return Outcome(instance.sealed(), cheapest_link)
+    return None

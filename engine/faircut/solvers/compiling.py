@@ -76,14 +76,15 @@ def _exercise_flows(send: Callable[[float], None]) -> None:
     first, head, twin, _ = arcs_of(3, np.array([0, 2], small), np.array([2, 1], small))
     graph = Graph(first, head, twin, np.ones(4, np.int64), np.array([0, 0, 0, 1], small), np.zeros(1, small), one)
     side, residual, cut = terminals(graph), graph.cost.copy(), np.arange(3) == 0
+    dual = bound.Dual(residual, one.copy())
     calls: list[Callable[[], object]] = [
         lambda: measure(graph, cut, one.copy()),
         lambda: bound.inflows(graph, residual),
         lambda: flow.min_cut(graph, residual, bound.prices_of(graph, side, one), cut.copy(), meter),
         lambda: fixing.close_in(graph, one, side.copy(), meter),
-        lambda: bound.climb(graph, one, side, residual, one.copy(), 1.0, 2, 0.1, meter),
+        lambda: bound.climb(graph, one, side, dual, 1.0, bound.Effort(2, 0.1), meter),
         lambda: bound.blend(cut[None, :].copy(), one),
-        lambda: fixing.inseparable(graph, side.copy(), residual, one, 1.0, meter),
+        lambda: fixing.inseparable(graph, side.copy(), dual, 1.0, meter),
         lambda: fixing.agreeing(graph, side, np.zeros(3, np.int64)),
         lambda: contract(graph, residual, np.arange(3, dtype=small), 3, 1),
         lambda: branching.choose_node(graph, side, np.zeros(3), 1, meter),

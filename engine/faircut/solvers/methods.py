@@ -19,9 +19,9 @@ def _auto() -> Solver:
 
 
 def _milp() -> Solver:
-    from faircut.solvers.flow.milp import solve_milp
+    from faircut.solvers.flow.textbook import solve_textbook
 
-    return solve_milp
+    return solve_textbook
 
 
 def _tree_dp() -> Solver:
@@ -50,3 +50,4 @@ def _tree_lottery() -> Solver:
 
 SOLVE_METHODS: dict[str, Method] = {"auto": _auto, "milp": _milp, "tree-dp": _tree_dp, "tree-lp": _tree_lp}
 LOTTERY_METHODS: dict[str, Method] = {"auto": _lottery, "tree": _tree_lottery}
+EXACT_METHODS = ("auto", "milp")

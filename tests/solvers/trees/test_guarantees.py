@@ -13,16 +13,34 @@ from tests.support.graphs import grid_question, network_of, random_promises, ran
 
 
 def assert_within_guarantee(cost, result, best):
-    assert result.lower_bound <= best * (1 + 1e-6)
-    assert cost <= (result.guarantee.factor if result.guarantee else 1) * best * (1 + 1e-6)
+    assert result.lower_bound <= best * (1 + 1e-12)
+    assert cost <= result.guarantee.factor * best * (1 + 1e-6) < result.seal_off_cost
+    assert result.guarantee.factor < 50, "On seven nodes, a larger factor would promise nothing."
     assert result.status != "optimal" or cost <= best * (1 + 2e-6)
 
 
+def with_dear_suburb(network, goal):
+    """Tie one more region to the outbreak, so dearly that sealing off is far outside any guarantee. Nobody needs it."""
+    count, start = network.region_count, network.positions(goal.outbreak)[0]
+    tails, heads = (
+        np.append(ends + (ends >= count), end) for ends, end in ((network.tails, start), (network.heads, count))
+    )
+    attributes = network.attributes.reindex(range(count + 1), fill_value=0)
+    ids, costs = (
+        (*network.region_ids, "suburb", *network.ids[count:]),
+        np.append(network.costs, 1e4 * network.costs.sum()),
+    )
+    network = faircut.Network(ids, tails, heads, costs, (), attributes, network.transit_count)
+    return network, replace(goal, chance_for={**goal.chance_for, "suburb": 0})
+
+
 def solvable(make, oracle, seed):
-    """The first random question from this seed on that has an answer, and the answer."""
-    while (best := oracle(*(question := make(seed, 8, locks=seed % 3 == 0)))) is None:
+    """The first random question from this seed on whose answer is far cheaper than sealing off, and that answer."""
+    while True:
+        network, goal = with_dear_suburb(*make(seed, 7, locks=seed % 3 == 0))
+        if 0 < (best := oracle(network, goal) or 0) < network.costs[-1]:
+            return network, goal, float(best)
         seed += 1001
-    return *question, best
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -57,7 +75,7 @@ def test_round_or_cut_keeps_every_promise_within_its_factor(seed):
 def test_aux_cut_protects_as_much_value_as_any_plan_within_the_budget(seed):
     network, goal, least = solvable(random_promises, oracles.least_budget, seed)
     random, weight = np.random.default_rng(seed), oracles.weights(network, goal)
-    values, budget = {key: random.random() for key in network.region_ids}, (least or 1) * random.uniform(0.3, 1.2)
+    values, budget = {key: random.random() for key in network.region_ids}, least * random.uniform(0.3, 1.2)
     cuts = [safe for cost, safe in oracles.all_cuts(network, goal) if cost <= budget]
     rivals = [oracles.among(values, safe) for safe in cuts if oracles.among(weight, safe) >= goal.protect_at_least]
     try:
@@ -71,7 +89,7 @@ def test_aux_cut_protects_as_much_value_as_any_plan_within_the_budget(seed):
         and result.value >= max(rivals, default=0) - 1e-9
     )
     assert oracles.among(weight, protected) >= goal.protect_at_least
-    assert result.plan.cost <= result.plan.guarantee.factor * budget * (1 + 1e-9)
+    assert result.plan.cost <= result.plan.guarantee.factor * budget * (1 + 1e-9) < result.plan.seal_off_cost
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -6,16 +6,17 @@ therefore ends in the same plan on any machine, however the threads were schedul
 
 from __future__ import annotations
 
+import contextlib
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 
 from faircut.arrays import Mask
-from faircut.model.plan import OPTIMALITY_GAP, relative_gap
+from faircut.errors import FairCutError
 from faircut.solvers.flow.lane import Lane
 from faircut.solvers.flow.scaling import Scaled
-from faircut.solvers.kernels.graph import HALT, measure
+from faircut.solvers.kernels.graph import HALT, WORK
 from faircut.solvers.shared.instance import Instance
 from faircut.solvers.shared.meter import halting, new_meter
 from faircut.solvers.shared.outcome import Outcome, Run
@@ -29,38 +30,41 @@ _SHARED_BRANCHES = 64
 _RESCALE_RATIO = 2**10
 
 
-def solve_auto(instance: Instance, run: Run) -> Outcome:
+def solve_auto(instance: Instance, run: Run, start: Outcome | None = None) -> Outcome:
     """Find the cheapest feasible cut, or the best one and a bound when `run.control` is over."""
-    outcome = Outcome(instance.sealed(), 0.0)
-    while True:
-        ceiling = instance.cut_cost(outcome.cut)
+    outcome = start or Outcome(run.first_cut(instance), 0.0)
+    while not run.settled(instance, outcome):
+        before = instance.cut_cost(outcome.cut)
         found = _Portfolio(instance, outcome.cut, run).solve()
-        outcome = Outcome(found.cut, max(found.lower_bound, outcome.lower_bound))
-        cost = instance.cut_cost(outcome.cut)
-        if run.control.over or relative_gap(cost, outcome.lower_bound) <= OPTIMALITY_GAP or 2 * cost > ceiling:
-            return outcome
+        outcome = Outcome(found.cut, max(found.lower_bound, outcome.lower_bound), work=outcome.work + found.work)
+        # A search that ends unsettled was too coarse, and only a cheaper cut allows a finer scale.
+        if run.control.over or run.budget is not None or instance.cut_cost(outcome.cut) >= before:
+            break
+    return outcome
 
 
 class _Portfolio:
     def __init__(self, instance: Instance, cut: Mask, run: Run) -> None:
         self.instance, self.run = instance, run
-        self.scaled = Scaled.of(instance, instance.cut_cost(cut))
+        self.scaled = Scaled.of(instance, instance.cut_cost(cut) if run.budget is None else run.budget)
         self.prover, self.improver = (
             Lane(self.scaled, *self._lifted(cut), 2 * run.seed + lane, new_meter()) for lane in range(2)
         )
+        if run.budget is not None:
+            self.prover.search.limit = self.improver.search.limit = self.scaled.scale.limit(run.budget)
         self.prover.search.start(self.scaled.graph)
-        self.first_cost = self.prover.cost
-        self.bound = 0.0
+        self.rescale_at = self.prover.cost / _RESCALE_RATIO if run.budget is None else -1
+        self.bound, self.settled_by_milp = 0.0, False
         self.prover.on_step = self.improver.on_step = self._announce
 
     def _lifted(self, cut: Mask) -> tuple[Mask, float]:
         lifted = self.scaled.lift(cut)
-        return lifted, measure(self.scaled.graph, lifted, np.empty(len(self.scaled.slack)))
+        return lifted, self.scaled.cost(lifted)
 
     @property
     def _done(self) -> bool:
-        closed = self.prover.search.done and self.improver.search.done
-        return closed or self.bound > self.prover.search.cutoff
+        search = self.prover.search
+        return search.satisfied or (search.done and self.improver.search.done) or self.settled_by_milp
 
     def solve(self) -> Outcome:
         prover, improver, arcs = self.prover, self.improver, len(self.scaled.graph.head)
@@ -68,7 +72,7 @@ class _Portfolio:
             prover.run(min(_SOLO_WORK + _SOLO_WORK_AN_ARC * arcs, 10 * _SOLO_WORK) if arcs < 150_000 else 0, 0)
             self._exchange()
             improved_at, next_milp, spent = 0.0, _FIRST_MILP_WORK, 0.0
-            while not self._done and not prover.meter[HALT] and prover.cost * _RESCALE_RATIO > self.first_cost:
+            while not self._done and not prover.meter[HALT] and prover.cost > self.rescale_at:
                 cost, work = prover.cost, max(_LEAST_ROUND_WORK, 300 * arcs, min(spent / 8, 1e8))
                 if spent > next_milp and len(self.instance.costs) <= _MILP_MOST_LINKS:
                     self._milp_round(other_core, spent)
@@ -78,7 +82,7 @@ class _Portfolio:
                 self._exchange()
                 spent += work
                 improved_at = spent if prover.cost < cost else improved_at
-        return Outcome(prover.cut[self.scaled.node_of], self._lower_bound())
+        return Outcome(self._best_cut(), self.bound, work=prover.meter[WORK])
 
     def _round(self, other_core: Executor, work: float, stalled: bool) -> None:
         """The second lane recombines while that pays, and then mostly takes half of the branches."""
@@ -91,8 +95,8 @@ class _Portfolio:
         standing = improver.cut, improver.cost
         task = other_core.submit(improver.run, work, 1 if alone else 0.25)
         prover.run(work, 0)
-        if alone and prover.search.done:
-            # The proof is complete, so the other lane's unfinished round cannot count.
+        if prover.search.satisfied or (alone and prover.search.done):
+            # The answer is complete, so the other lane's unfinished round cannot count.
             improver.meter[HALT] = 1
             task.result()
             improver.cut, improver.cost = standing
@@ -105,32 +109,33 @@ class _Portfolio:
         prover = self.prover
         for branch in self.improver.search.take(np.inf):
             prover.search.add(branch)
-        run = replace(self.run, control=self.run.control.within(None), announce=lambda cut, bound: None)
-        start = prover.cut[self.scaled.node_of]
-        task = other_core.submit(solve_milp, self.instance, run, start, int(work / _WORK_A_MILP_NODE))
+        start, control = prover.cut[self.scaled.node_of], self.run.control.within(None)
+        run = replace(self.run, control=control, announce=lambda cut, bound: None, start=start)
+        task = other_core.submit(solve_milp, self.instance, run, int(work / _WORK_A_MILP_NODE))
         try:
             prover.run(work, 0.1)
             if not self._done:
-                outcome = task.result()
-                prover.adopt(*self._lifted(outcome.cut))
-                self.bound = max(self.bound, outcome.lower_bound * self.scaled.scale.factor)
+                # The search does not need HiGHS, and goes on if it fails.
+                with contextlib.suppress(FairCutError):
+                    self._take_from_milp(task.result())
         finally:
             run.control.stop()
+
+    def _take_from_milp(self, outcome: Outcome) -> None:
+        self.prover.adopt(*self._lifted(outcome.cut))
+        self.bound = max(self.bound, outcome.lower_bound)
+        self.settled_by_milp = self.run.settled(self.instance, Outcome(self._best_cut(), self.bound))
 
     def _exchange(self) -> None:
         prover, improver = self.prover, self.improver
         prover.adopt(improver.cut, improver.cost)
         improver.adopt(prover.cut, prover.cost)
         improver.learn_from(prover.search)
-        self.bound = max(self.bound, min(prover.search.bound, improver.search.bound, prover.search.cutoff))
+        self.bound = max(self.bound, self.scaled.scale.bound(min(prover.search.bound, improver.search.bound)))
         self._announce()
 
-    def _lower_bound(self) -> float:
-        scale = self.scaled.scale
-        if self._done and scale.step:
-            return self.instance.cut_cost(self.prover.cut[self.scaled.node_of])
-        return scale.bound(self.bound)
+    def _best_cut(self) -> Mask:
+        return min(self.prover, self.improver, key=lambda lane: lane.cost).cut[self.scaled.node_of]
 
     def _announce(self) -> None:
-        lane = min(self.prover, self.improver, key=lambda lane: lane.cost)
-        self.run.announce(lane.cut[self.scaled.node_of], self.scaled.scale.bound(self.bound))
+        self.run.announce(self._best_cut(), self.bound)

@@ -33,13 +33,13 @@ class Lane:
         self.recombiner.learn([level.expand(cut) for level, cut in search.relaxed_cuts[-4:]])
         search.relaxed_cuts = []
 
-    def run(self, work: float, recombining: float, enough: float = 0.0) -> None:
-        """Spend about this much work, that share of it recombining; end early at a cost of `enough`.
+    def run(self, work: float, recombining: float, enough: float = -1.0) -> None:
+        """Spend about this much work, that share of it recombining; end early at `enough`, or the search's limit.
 
         A lane that has searched all of its branches ends too, unless it is only there to recombine.
         """
         meter, search = self.meter, self.search
-        end = meter[WORK] + work
+        end, enough = meter[WORK] + work, enough if search.limit is None else search.limit
         while meter[WORK] < end and not meter[HALT] and self.cost > enough and (recombining == 1 or not search.done):
             began = meter[WORK]
             if recombining == 1 or (recombining and self._recombining_credit > 0):

@@ -4,59 +4,68 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 
 from faircut.arrays import Floats, Ints, Mask
-from faircut.solvers.kernels.graph import LARGEST_COST, Graph, arcs_of
+from faircut.model.tolerances import SAME_COST, Precision
+from faircut.solvers.kernels.graph import LARGEST_TOTAL, Graph, arcs_of, measure
 from faircut.solvers.shared.instance import Instance
 
-# Where costs share no unit, a search ignores savings below this share, well inside the gap that counts as optimal.
-_NEGLIGIBLE = 1e-7
+# The scaled size to aim for. The finer the scale, the less is lost where prices are rounded down.
+_SCALED_CEILING = 2**50
 
 
 @dataclass(frozen=True)
 class Scale:
-    """Scaled cost = cost x `factor`, rounded down. If every cost is a multiple of one unit, `step` is that, scaled."""
+    """A scaled cost of 1 is worth `grain`. Links' costs are rounded down, so a bound on scaled costs is a true bound.
 
-    factor: float
+    If `exact`, nothing was rounded, and every cut costs a multiple of `step`. If not, a search ignores savings of less
+    than `step`, which is what rounding the prices can hide.
+    """
+
+    grain: Fraction
     step: int
+    exact: bool
 
     def cutoff(self, best: float) -> float:
         """The dearest scaled cost that would still improve on `best`."""
-        return best - 0.999 * self.step if self.step else best * (1 - _NEGLIGIBLE) - 1
+        return float(best - self.step if self.exact else best * (1 - SAME_COST) - self.step)
+
+    def just_above(self, limit: float) -> float:
+        """A scaled cost on which every cut within `limit` is an improvement."""
+        return limit + self.step if self.exact else (limit + self.step) * (1 + 2 * SAME_COST) + 1
 
     def bound(self, scaled: float) -> float:
         """Turn a scaled lower bound into the user's units, rounding up to a cost that a plan can have."""
-        if self.step and math.isfinite(scaled):
-            scaled = math.ceil(scaled / self.step - 1e-4) * self.step
-        return max(scaled, 0.0) / self.factor
+        step = self.step if self.exact else 1
+        return float(math.ceil(Fraction(max(scaled, 0)) / step) * step * self.grain)
 
-    def of(self, cost: float) -> float:
-        """Scale a cost that a plan can have."""
-        return round(cost * self.factor / self.step) * self.step if self.step else cost * self.factor
-
-
-def cost_unit(costs: Floats) -> tuple[int, int] | None:
-    """Return the greatest unit of which all costs are multiples, as a numerator over a power of ten, if one exists."""
-    for power in range(7):
-        shifted = costs * 10**power
-        whole = np.round(shifted)
-        if len(costs) and whole.max() < 2**52 and (np.abs(shifted - whole) <= 1e-13 * shifted).all():
-            return int(np.gcd.reduce(whole.astype(np.int64))), 10**power
-    return None
+    def limit(self, cost: float) -> int:
+        """The greatest scaled cost of a cut that costs no more than this."""
+        if not self.exact:
+            # Four units in the last place allow for the rounding of a sum of costs.
+            return math.floor(Fraction(cost + 4 * math.ulp(cost)) / self.grain)
+        unit = self.grain * self.step
+        return math.floor((Fraction(cost) + Fraction(Precision(unit).noise(cost))) / unit) * self.step
 
 
-def scale_costs(costs: Floats, ceiling: float) -> tuple[Scale, Ints]:
+def scale_costs(costs: Floats, ceiling: float, size: int) -> tuple[Scale, Ints]:
     """Scale for plans that cost up to `ceiling`. Dearer links are capped, since no such plan closes them."""
-    unit = cost_unit(costs[costs <= ceiling])
-    units = ceiling * unit[1] / unit[0] if unit else math.inf
-    if unit and units < 2**28:
-        step = 2 ** int(math.log2(LARGEST_COST / (2 * units + 2)))
-        multiples = np.round(np.minimum(costs * unit[1] / unit[0], 2 * units + 1))
-        return Scale(step * unit[1] / unit[0], step), multiples.astype(np.int64) * step
-    factor = LARGEST_COST / (2 * ceiling)
-    return Scale(factor, 0), (np.minimum(costs, 2 * ceiling) * factor).astype(np.int64)
+    unit = Precision.of(costs, ceiling).unit
+    capped = np.minimum(costs, 2 * ceiling + float(unit or 0))
+    finest = max(Fraction(ceiling) / _SCALED_CEILING, Fraction(capped.sum()) / (LARGEST_TOTAL // 2))
+    if unit and Fraction(capped.sum()) / unit < LARGEST_TOTAL:
+        # Links above the ceiling need not be multiples of the unit, and must not round to within it.
+        beyond = Scale(unit, 1, True).limit(ceiling) + 1
+        multiples = np.round(capped * unit.denominator).astype(np.int64) // unit.numerator
+        dear = costs > ceiling + Precision(unit).noise(ceiling)
+        multiples[dear] = np.maximum(multiples[dear] - 1, beyond)
+        step = 1 << max(int(unit / finest).bit_length() - 1, 0)
+        return Scale(unit / step, step, True), multiples * step
+    power = finest.numerator.bit_length() - finest.denominator.bit_length() + 1
+    return Scale(Fraction(2) ** power, size, False), np.ldexp(capped, -power).astype(np.int64)
 
 
 @dataclass(frozen=True)
@@ -76,7 +85,7 @@ class Scaled:
         size = int(free.sum()) + 2
         tails, heads = node_of[instance.tails], node_of[instance.heads]
         real = tails != heads
-        scale, costs = scale_costs(instance.costs[real], ceiling)
+        scale, costs = scale_costs(instance.costs[real], ceiling, size)
         first, head, twin, forward = arcs_of(size, tails[real].astype(np.int32), heads[real].astype(np.int32))
         cost = np.empty(len(head), np.int64)
         cost[forward] = cost[twin[forward]] = costs
@@ -85,19 +94,22 @@ class Scaled:
         graph = Graph(first, head, twin, cost, mass_first, mass.indices.astype(np.int32), mass.data.astype(float))
         return cls(graph, np.array(instance.slack, dtype=float), scale, node_of)
 
-    def demanding(self, mass: Floats, slack: Floats) -> Scaled:
-        """The same graph with other groups, given as dense rows over the instance's nodes."""
-        size = len(self.graph.first) - 1
-        by_node = np.zeros((size, len(slack)))
-        by_node[self.node_of] = mass.T
-        by_node[:2] = 0
-        nodes, groups = np.nonzero(by_node)
-        graph = self.graph._replace(
-            mass_first=np.searchsorted(nodes, np.arange(size + 1)).astype(np.int32),
-            mass_group=groups.astype(np.int32),
-            mass=by_node[nodes, groups],
+    def valuing(self, values: Floats, slack: float) -> Scaled:
+        """The same graph with one more group: of these values of the instance's nodes, `slack` may be conceded."""
+        graph, size = self.graph, len(self.graph.first) - 1
+        by_node = np.bincount(self.node_of, values, size)
+        valued = np.flatnonzero(by_node[2:]) + 2
+        ends = graph.mass_first[valued + 1]
+        graph = graph._replace(
+            mass_first=(graph.mass_first + np.searchsorted(valued, np.arange(size + 1))).astype(np.int32),
+            mass_group=np.insert(graph.mass_group, ends, len(self.slack)),
+            mass=np.insert(graph.mass, ends, by_node[valued]),
         )
-        return replace(self, graph=graph, slack=slack)
+        return replace(self, graph=graph, slack=np.append(self.slack, slack))
+
+    def cost(self, cut: Mask) -> int:
+        """The scaled cost of a cut of the graph."""
+        return measure(self.graph, cut, np.empty(len(self.slack)))
 
     def lift(self, cut: Mask) -> Mask:
         """Carry a cut of the instance to the graph."""

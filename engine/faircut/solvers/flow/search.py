@@ -11,13 +11,12 @@ import numpy as np
 
 from faircut.arrays import Floats, Ints, Mask
 from faircut.solvers.flow.scaling import Scale
-from faircut.solvers.kernels.bound import blend, climb
+from faircut.solvers.kernels.bound import Dual, Effort, blend, climb
 from faircut.solvers.kernels.branching import choose_node
 from faircut.solvers.kernels.fixing import close_in, inseparable
 from faircut.solvers.kernels.graph import CONCEDED, DEFENDED, HALT, WORK, Graph, contract
 
-# Flows per bound, and the share of the gap below which another flow is not worth its time.
-_ROOT_EFFORT, _BRANCH_EFFORT = (60, 0.004), (12, 0.02)
+_ROOT_EFFORT, _BRANCH_EFFORT = Effort(60, 0.004), Effort(12, 0.02)
 # Past the first figure branches share older flows; past the second the search goes depth first.
 _THRIFTY_BYTES, _MOST_BYTES = 100e6, 250e6
 _BRANCH_OVERHEAD_BYTES = 600
@@ -46,23 +45,27 @@ class Level:
 
 @dataclass(slots=True)
 class Branch:
-    """The plans that agree with `side`. The flow and multipliers are its parent's, shared and never written to."""
+    """The plans that agree with `side`. `dual` is its parent's, shared and never written to."""
 
     bound: float
     level: Level
     side: Ints
-    residual: Ints
-    multipliers: Floats
+    dual: Dual
     depth: int = 0
     weight: int = 0
 
 
 class Search:
-    """Looks for a feasible cut cheaper than `best`, one branch a step. Costs are scaled."""
+    """Looks for a feasible cut cheaper than `best`, one branch a step. Costs are scaled.
+
+    With a `limit`, any cut within it will do. The branch that held that cut is kept, so the caller may then lower
+    `slack` in place, raise `best` again, and go on: what was ruled out under the looser slack stays ruled out.
+    """
 
     def __init__(self, slack: Floats, scale: Scale, best: float, meter: Ints) -> None:
         self.slack, self.scale, self.meter = slack, scale, meter
         self.best = best
+        self.limit: int | None = None
         self.cut: Mask | None = None
         self.root_multipliers: Floats | None = None
         self.relaxed_cuts: list[tuple[Level, Mask]] = []
@@ -73,18 +76,23 @@ class Search:
 
     def start(self, graph: Graph, multipliers: Floats | None = None) -> Search:
         multipliers = np.zeros(len(self.slack)) if multipliers is None else multipliers
-        self.add(Branch(0.0, Level(graph), terminals(graph), graph.cost, multipliers))
+        self.add(Branch(0.0, Level(graph), terminals(graph), Dual(graph.cost, multipliers)))
         return self
 
     @property
     def cutoff(self) -> float:
-        return self.scale.cutoff(self.best)
+        """The dearest cost that is still of interest."""
+        return self.scale.cutoff(self.best) if self.limit is None else float(self.limit)
+
+    @property
+    def satisfied(self) -> bool:
+        return self.limit is not None and self.best <= self.limit
 
     @property
     def bound(self) -> float:
-        """No cut that this search has yet to see costs less."""
+        """No cut among this search's branches costs less: those that it dropped cost more than the cutoff."""
         least = self._heap[0][0] if self._heap else math.inf
-        return min([least, *(branch.bound for branch in self._dive)])
+        return min([least, math.floor(self.cutoff) + 1, *(branch.bound for branch in self._dive)])
 
     @property
     def done(self) -> bool:
@@ -127,27 +135,29 @@ class Search:
     def _explore(self, parent: Branch) -> list[Branch]:
         """Bound and shrink a branch. Return the branches that replace it."""
         meter, slack, began = self.meter, self.slack, self.meter[WORK]
-        branch = replace(parent, residual=parent.residual.copy(), multipliers=parent.multipliers.copy())
-        steps, patience = _BRANCH_EFFORT if branch.depth else _ROOT_EFFORT
+        branch = replace(parent, dual=Dual(parent.dual.residual.copy(), parent.dual.multipliers.copy()))
+        effort = _BRANCH_EFFORT if branch.depth else _ROOT_EFFORT
         while True:
             level, side = branch.level, branch.side
             cost, solved = close_in(level.graph, slack, side, meter)
             if solved:
                 self._offer(level, side != DEFENDED, cost)
+            if self.satisfied:
+                return [branch]
             if solved or cost < 0 or cost > self.cutoff:
                 return []
             value, cuts, shares, found, found_cost = climb(
-                level.graph, slack, side, branch.residual, branch.multipliers, self.cutoff, steps, patience, meter
+                level.graph, slack, side, branch.dual, self.cutoff, effort, meter
             )
             if found >= 0:
                 self._offer(level, cuts[found], found_cost)
             branch.bound = max(branch.bound, value, cost)
             if branch.bound > self.cutoff:
                 return []
-            if meter[HALT]:
+            if meter[HALT] or self.satisfied:
                 return [branch]
             if not branch.depth:
-                self.root_multipliers = branch.multipliers.copy()
+                self.root_multipliers = branch.dual.multipliers.copy()
             self.relaxed_cuts = [*self.relaxed_cuts[-15:], (level, cuts[shares.argmax()].copy())]
             conceded = self._shrink(branch, self.cutoff - value, blend(cuts, shares))
             if conceded is None:
@@ -161,29 +171,28 @@ class Search:
         """Contract what no better plan can part, carrying the relaxed solution along. None if there is no such plan."""
         while True:
             graph = branch.level.graph
-            label, size = inseparable(graph, branch.side, branch.residual, branch.multipliers, gap, self.meter)
+            label, size = inseparable(graph, branch.side, branch.dual, gap, self.meter)
             if not size:
                 return None
             if size > 0.9 * len(label):
                 return conceded
             self.meter[WORK] += 3 * len(graph.head) + _INTERPRETER_WORK
-            graph, branch.residual = contract(graph, branch.residual, label, size, len(self.slack))
+            graph, residual = contract(graph, branch.dual.residual, label, size, len(self.slack))
+            branch.dual = Dual(residual, branch.dual.multipliers)
             branch.level, branch.side = Level(graph, (label, *branch.level.labels)), terminals(graph)
             conceded = np.bincount(label, conceded) / np.bincount(label)
 
     def _split(self, parent: Branch, branch: Branch, node: int, conceded: float) -> list[Branch]:
-        residual, weight = branch.residual, _BRANCH_OVERHEAD_BYTES + branch.side.nbytes
+        residual, weight = branch.dual.residual, _BRANCH_OVERHEAD_BYTES + branch.side.nbytes
         if branch.level is not parent.level:
             weight += residual.nbytes + sum(array.nbytes for array in branch.level.graph)
         elif self._bytes > _THRIFTY_BYTES:
-            residual, weight = parent.residual, max(weight, parent.weight // 2)
+            residual, weight = parent.dual.residual, max(weight, parent.weight // 2)
         else:
             weight += residual.nbytes
-        children = []
+        children, dual = [], Dual(residual, branch.dual.multipliers)
         for choice in (DEFENDED, CONCEDED) if conceded > 0.5 else (CONCEDED, DEFENDED):
             side = branch.side.copy()
             side[node] = choice
-            children.append(
-                Branch(branch.bound, branch.level, side, residual, branch.multipliers, branch.depth + 1, weight)
-            )
+            children.append(Branch(branch.bound, branch.level, side, dual, branch.depth + 1, weight))
         return children

@@ -1,17 +1,51 @@
 """The Lagrangian lower bound.
 
-With a multiplier for each group, conceding a node has a price. The least cost plus price of any cut, less the price
-of the slack, is a lower bound. It is concave in the multipliers, and at its best equals the LP relaxation. A proximal
-bundle method climbs it; with one group that is Newton's method.
+A plan concedes a set S of nodes at cost c(S), and is feasible if m_h(S) <= slack_h for each group h. Take any
+multipliers y >= 0, and give each free node the price p(v) = sum_h y_h m_h(v). With room_h the slack that the nodes
+conceded already leave, a feasible plan has p(S) <= y . room, and so
+
+    c(S) >= c(S) + p(S) - y . room >= L(y) = min over all cuts T of (c(T) + p(T)) - y . room.
+
+The minimum is one maximum flow. L(y) is a bound for every y, so only `prices_of` and `_bound_at` have to be right;
+the rest merely chooses y. L is concave, and at its best equals the LP relaxation. A proximal bundle method climbs it;
+with one group that is Newton's method.
 """
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 
 from faircut.solvers.kernels.flow import ENDLESS, min_cut
 from faircut.solvers.kernels.graph import CONCEDED, DEFENDED, FREE, LARGEST_PRICE, WORK, Graph, fits, measure
 from faircut.solvers.kernels.jit import kernel
+
+
+class Dual(NamedTuple):
+    """A bound's certificate: the multipliers, and a maximum flow at their prices, as each arc's residual capacity."""
+
+    residual: np.ndarray
+    multipliers: np.ndarray
+
+
+class Effort(NamedTuple):
+    """The most flows for one bound, and the share of the gap below which another flow is not worth its time."""
+
+    steps: int
+    patience: float
+
+
+class Bundle(NamedTuple):
+    """The cuts T seen so far. Each gives a plane above L: L(y) <= cost + y . slope, with slope = m(T) - slack.
+
+    `shares` mix the cuts into the relaxed solution.
+    """
+
+    cuts: np.ndarray
+    costs: np.ndarray
+    slopes: np.ndarray
+    shares: np.ndarray
 
 
 @kernel
@@ -26,7 +60,7 @@ def inflows(graph: Graph, residual: np.ndarray) -> np.ndarray:
 
 @kernel
 def prices_of(graph: Graph, side: np.ndarray, multipliers: np.ndarray) -> np.ndarray:
-    """The price of conceding each node. Rounding down keeps the bound true."""
+    """The price of conceding each node. Rounding down and capping only lower L, so the bound stays true."""
     prices = np.empty(len(side), np.int64)
     for node in range(len(side)):
         if side[node] == FREE:
@@ -40,20 +74,42 @@ def prices_of(graph: Graph, side: np.ndarray, multipliers: np.ndarray) -> np.nda
 
 
 @kernel
+def _bound_at(paid: int, multipliers: np.ndarray, room: np.ndarray) -> float:
+    """L(y), from the least cost plus price.
+
+    A float sum over g groups errs by at most (g + 1) 2^-53 of itself. That error is in the prices, in the prices of
+    merged nodes later on, and in the refund, so four times as much of both terms is given up.
+    """
+    refund = 0.0
+    for group in range(len(room)):
+        refund += multipliers[group] * room[group]
+    return paid - refund - (len(room) + 4) * 2.0**-51 * (paid + refund)
+
+
+@kernel
+def _note_cut(graph: Graph, slack: np.ndarray, bundle: Bundle, at: int) -> tuple[int, bool]:
+    """Fill in the plane of the bundle's cut number `at`. Return its cost, and whether it is feasible."""
+    slope = bundle.slopes[at]
+    cost = measure(graph, bundle.cuts[at], slope)
+    feasible = fits(slope, slack)
+    for group in range(len(slack)):
+        slope[group] -= slack[group]
+    bundle.costs[at] = cost
+    return cost, feasible
+
+
+@kernel
 def _next_multipliers(
-    costs: np.ndarray,
-    slopes: np.ndarray,
-    count: int,
-    shares: np.ndarray,
-    centre: np.ndarray,
-    stride: np.ndarray,
-    tolerance: float,
-    trial: np.ndarray,
-    meter: np.ndarray,
-) -> float:
-    """Maximise the known cuts' model near `centre`, by moving shares between two cuts at a time. Return its value."""
-    groups = len(centre)
-    point, values = centre.copy(), np.empty(count)
+    bundle: Bundle, count: int, centre: np.ndarray, stride: np.ndarray, tolerance: float, meter: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """Maximise (the lowest of the first `count` planes) - sum_h (y_h - centre_h)^2 / (2 stride_h) over y >= 0.
+
+    For shares a of the planes, the best y is max(0, centre + stride * sum_k a_k slope_k). Each step moves a share from
+    a higher plane to the lowest, by a Newton step, until those in use are within `tolerance` of the lowest.
+    Return y, and the height of the mixed planes there.
+    """
+    costs, slopes, shares, groups = bundle.costs, bundle.slopes, bundle.shares, len(centre)
+    point, trial, values = centre.copy(), np.empty(groups), np.empty(count)
     for cut in range(count):
         for group in range(groups):
             point[group] += shares[cut] * stride[group] * slopes[cut, group]
@@ -89,7 +145,7 @@ def _next_multipliers(
         shares[lowest] += best_move
         for group in range(groups):
             point[group] += best_move * stride[group] * (slopes[lowest, group] - slopes[giver, group])
-    return mixed
+    return trial, mixed
 
 
 @kernel
@@ -104,41 +160,43 @@ def _set_stride(centre: np.ndarray, free_mass: np.ndarray, reach: float, scale: 
 
 
 @kernel
-def climb(
-    graph: Graph,
-    slack: np.ndarray,
-    side: np.ndarray,
-    residual: np.ndarray,
-    multipliers: np.ndarray,
-    cutoff: float,
-    steps: int,
-    patience: float,
-    meter: np.ndarray,
-) -> tuple[float, np.ndarray, np.ndarray, int, int]:
-    """Raise the bound until it passes `cutoff`, or promises less than `patience` of the way there.
+def _copy(source: np.ndarray, target: np.ndarray) -> None:
+    """As a slice assignment, which takes numba seconds to compile."""
+    for at in range(len(source)):
+        target[at] = source[at]
 
-    `residual` and `multipliers` are left at the best bound. Return that bound, the cuts seen, their shares in the
-    relaxed solution, and the position and cost of the cheapest feasible one (-1 if none is).
+
+@kernel
+def climb(
+    graph: Graph, slack: np.ndarray, side: np.ndarray, dual: Dual, cutoff: float, effort: Effort, meter: np.ndarray
+) -> tuple[float, np.ndarray, np.ndarray, int, int]:
+    """Raise L(y) until it passes `cutoff`, or the next step promises too little of the way there.
+
+    Each step finds L at a trial y by one flow, and adds that flow's cut to the bundle. A better trial becomes the
+    centre, and its flow the start of the next. The stride grows where the planes predicted well, and shrinks where not.
+
+    `dual` is left at the best bound. Return that bound, the cuts seen, their shares in the relaxed solution, and the
+    position and cost of the cheapest feasible one (-1 if none is).
     """
-    size, groups = len(side), len(slack)
-    cuts = np.empty((steps + 2, size), np.bool_)
-    costs, slopes, shares = np.empty(steps + 2), np.empty((steps + 2, groups)), np.zeros(steps + 2)
-    used, room, free_mass = np.empty(groups), np.empty(groups), np.empty(groups)
+    size, groups, most = len(side), len(slack), effort.steps + 2
+    residual, multipliers = dual
+    cuts, shares = np.empty((most, size), np.bool_), np.zeros(most)
+    bundle = Bundle(cuts, np.empty(most), np.empty((most, groups)), shares)
+    # The first two cuts concede the least and the most that the branch allows.
     for node in range(size):
         cuts[0, node], cuts[1, node] = side[node] == CONCEDED, side[node] != DEFENDED
     best, best_cost = -1, ENDLESS
     for seed in range(2):
-        cost = measure(graph, cuts[seed], used)
-        costs[seed] = cost
-        for group in range(groups):
-            slopes[seed, group] = used[group] - slack[group]
-        if cost < best_cost and fits(used, slack):
+        cost, feasible = _note_cut(graph, slack, bundle, seed)
+        if feasible and cost < best_cost:
             best, best_cost = seed, cost
     if best < 0:
         return np.inf, cuts[:2], shares[:2], -1, 0
+    room, free_mass = np.empty(groups), np.empty(groups)
     for group in range(groups):
-        room[group] = -slopes[0, group]
-        free_mass[group] = slopes[1, group] + room[group] if slopes[1, group] > 0 else 0.0
+        room[group] = -bundle.slopes[0, group]
+        # A group that even the second cut leaves within its slack cannot bind.
+        free_mass[group] = bundle.slopes[1, group] + room[group] if bundle.slopes[1, group] > 0 else 0.0
         if free_mass[group] == 0:
             multipliers[group] = 0.0
 
@@ -146,48 +204,44 @@ def climb(
     trial, stride = multipliers.copy(), np.empty(groups)
     bound, promised, reach, count = -np.inf, 0.0, 1.0, 2
     meter[WORK] += 3 * len(residual) + 2000
-    for step in range(steps):
+    for step in range(effort.steps):
         prices = prices_of(graph, side, trial)
         for node in range(size):
             need[node] = prices[node] - inflow[node]
         if not min_cut(graph, flow, need, cuts[count], meter):
             break
         meter[WORK] += len(residual) // 2 + 4 * size + 100
-        cost = measure(graph, cuts[count], used)
-        if cost < best_cost and fits(used, slack):
-            best, best_cost = count, cost
-        paid, refund = cost, 0.0
+        paid, feasible = _note_cut(graph, slack, bundle, count)
+        if feasible and paid < best_cost:
+            best, best_cost = count, paid
         for node in range(size):
             if cuts[count, node] and side[node] == FREE:
                 paid += prices[node]
-        for group in range(groups):
-            slopes[count, group] = used[group] - slack[group]
-            refund += trial[group] * (room[group] + 1e-13 * slack[group])
-        costs[count], value = cost, paid - refund
+        value = _bound_at(paid, trial, room)
         count += 1
+
         if step == 0:
             shares[count - 1] = 1.0
         elif value - bound > 0.5 * promised:
             reach *= 2.0
         elif bound - value > 2 * promised:
             reach *= 0.7
-        improved = value > bound
-        if improved:
+        if value > bound:
             bound = value
-            for group in range(groups):
-                multipliers[group] = trial[group]
+            _copy(trial, multipliers)
+            _copy(flow, residual)
             for node in range(size):
                 inflow[node] = prices[node] - need[node]
-        source, target = (flow, residual) if improved else (residual, flow)
-        for arc in range(len(flow)):
-            target[arc] = source[arc]
+        else:
+            _copy(residual, flow)
+
         gap = min(cutoff, best_cost - 1.0) - bound
         if gap < 0:
             break
         _set_stride(multipliers, free_mass, reach, min(cutoff, float(best_cost)), stride)
-        tolerance = 0.1 * patience * gap
-        promised = _next_multipliers(costs, slopes, count, shares, multipliers, stride, tolerance, trial, meter) - bound
-        if promised <= patience * gap:
+        trial, height = _next_multipliers(bundle, count, multipliers, stride, 0.1 * effort.patience * gap, meter)
+        promised = height - bound
+        if promised <= effort.patience * gap:
             break
     return bound, cuts[:count], shares[:count], best, best_cost
 

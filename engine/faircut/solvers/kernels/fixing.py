@@ -1,10 +1,14 @@
-"""Decide nodes without branching: by mass, by dominance, and by what the flow leaves unused."""
+"""Decide nodes without branching: by mass, by dominance, and by what the flow leaves unused.
+
+A rule may discard a plan only if that plan breaks a demand, costs more than the cutoff, or is matched by one that is
+kept, costs no more and concedes no more. The notation is that of `bound.py`.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
-from faircut.solvers.kernels.bound import inflows, prices_of
+from faircut.solvers.kernels.bound import Dual, inflows, prices_of
 from faircut.solvers.kernels.flow import min_cut
 from faircut.solvers.kernels.graph import CONCEDED, DEFENDED, FREE, LARGEST_PRICE, WORK, Graph, fits, measure
 from faircut.solvers.kernels.jit import kernel
@@ -14,8 +18,13 @@ from faircut.solvers.kernels.jit import kernel
 def close_in(graph: Graph, slack: np.ndarray, side: np.ndarray, meter: np.ndarray) -> tuple[int, bool]:
     """Defend each node too heavy to concede, and everything beyond the nearest minimum cut.
 
-    By submodularity, intersecting any plan with that cut costs no more. Return the cut's cost, which bounds the
-    branch (-1 if the branch is infeasible), and whether conceding all that is left free is feasible, and so best.
+    Mass: with C conceded already, a node v with m_h(C) + m_h(v) > slack_h for some group h is in no feasible plan.
+
+    Dominance: let M be the smallest minimum cut that agrees with `side`, and S any plan that does. Cuts are
+    submodular, so c(S & M) + c(S | M) <= c(S) + c(M), and c(S | M) >= c(M) as M is a minimum. Hence
+    c(S & M) <= c(S), and S & M concedes no more than S. Nodes outside M can therefore be defended.
+
+    Return c(M), which bounds the branch (-1 if the branch is infeasible), and whether M is feasible, and so best.
     """
     size, used = len(side), np.empty(len(slack))
     cut = np.empty(size, np.bool_)
@@ -74,14 +83,24 @@ def _joined_to_terminals(side: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def inseparable(
-    graph: Graph, side: np.ndarray, residual: np.ndarray, multipliers: np.ndarray, gap: float, meter: np.ndarray
-) -> tuple[np.ndarray, int]:
+def inseparable(graph: Graph, side: np.ndarray, dual: Dual, gap: float, meter: np.ndarray) -> tuple[np.ndarray, int]:
     """Label the nodes that no plan within `gap` of the bound can part, and fix in `side` those tied to a side.
 
-    A cut costs the bound, plus the residual capacity that it severs, plus each need that it ignores. Return the
-    labels and their count, which is 0 if no such plan exists.
+    Let need(v) = price(v) - inflow(v), and r(S) be the residual capacity of the arcs that leave S. A cut's cost is
+    the flow that crosses it plus r(S). Putting that into the bound's inequality gives, for every feasible S,
+
+        c(S) >= bound + r(S) + (the positive needs inside S) + (the negative needs outside S, negated).
+
+    No term is negative, so a choice that alone adds more than `gap` = cutoff - bound is ruled out:
+
+    - conceding v adds its positive need, and the residual of its arcs to defended nodes;
+    - defending v adds its negative need, and the residual of the arcs to it from conceded nodes;
+    - parting a link's ends adds the lesser of its two residuals.
+
+    This holds after a contraction too, as merging nodes only raises the bound that the same flow gives.
+    Return the labels and their count, which is 0 if the rules join the two terminals: then no such plan exists.
     """
+    residual, multipliers = dual
     first, head, cost = graph.first, graph.head, graph.cost
     size = len(side)
     prices, inflow = prices_of(graph, side, multipliers), inflows(graph, residual)

@@ -11,9 +11,10 @@ from faircut.solvers.kernels.jit import kernel
 FREE, CONCEDED, DEFENDED = 0, 1, 2
 # A meter is two integers: the work done so far, and a flag that another thread raises to end a kernel early.
 WORK, HALT = 0, 1
-# Costs are scaled so that no plan of interest exceeds this. Sums over millions of links then fit in 64 bits.
-LARGEST_COST = 1 << 40
-LARGEST_PRICE = 4 * LARGEST_COST
+# All scaled costs together stay below this, so that no flow or need overflows 64 bits.
+LARGEST_TOTAL = 1 << 59
+# Above the cost of any plan of interest, which floats must be able to hold exactly.
+LARGEST_PRICE = 1 << 55
 
 
 class Graph(NamedTuple):

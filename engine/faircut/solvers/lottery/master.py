@@ -10,9 +10,10 @@ import numpy as np
 
 from faircut.arrays import Floats, Mask
 from faircut.control import Control
+from faircut.model.tolerances import CHANCE_TOLERANCE
 from faircut.solvers.shared.instance import Instance
 from faircut.solvers.shared.lp import GrowingProgram
-from faircut.solvers.shared.outcome import CHANCE_TOLERANCE, Mixture
+from faircut.solvers.shared.outcome import Mixture
 
 _ROWS_AT_ONCE = 12
 _FINISHING_SECONDS = 0.3
@@ -129,7 +130,9 @@ class Master:
 
 def finish_lottery(pool: CutPool, best: dict[int, float], lower_bound: float) -> Mixture:
     """Make the most of the cuts in hand. This runs after a Stop too, so it has a short clock of its own."""
-    budgets = sorted({cost for cost in pool.costs if lower_bound <= cost < pool.budget_of(best) * (1 - 1e-6)})
+    budget = pool.budget_of(best)
+    saving = pool.instance.precision(budget).just_under(budget)
+    budgets = sorted({cost for cost in pool.costs if lower_bound <= cost <= saving})
     control = Control().within(_FINISHING_SECONDS)
     while budgets and not control.over:
         middle = len(budgets) // 2

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
 from faircut.arrays import Floats, Ints, Mask
-from faircut.model.evaluator import components, reached
+from faircut.model.evaluator import reached
+from faircut.model.network import components
 from faircut.model.problem import Problem
+from faircut.model.tolerances import Precision
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,8 +21,8 @@ class Instance:
 
     A cut is a mask of the conceded nodes, node 0 among them. It is feasible if it concedes no `forced` node and at
     most `slack[h]` of each group's `mass`. Only the groups that can bind are kept; `required` is what each must have
-    protected in the whole network. `node_of` maps the nodes of the graph that this one was reduced from, with -1
-    for those that are protected for free.
+    protected in the whole network. `weights` are the regions or people in each node. `node_of` maps the nodes of the
+    graph that this one was reduced from, with -1 for those that are protected for free.
     """
 
     size: int
@@ -31,10 +34,18 @@ class Instance:
     required: Floats
     forced: Mask
     chances: Floats
+    weights: Floats
     node_of: Ints
 
     def cut_cost(self, conceded: Mask) -> float:
-        return float(self.costs[conceded[self.tails] != conceded[self.heads]].sum())
+        return math.fsum(self.costs[self.closed(conceded)])
+
+    def closed(self, conceded: Mask) -> Mask:
+        """The links that a cut closes."""
+        return conceded[self.tails] != conceded[self.heads]
+
+    def precision(self, ceiling: float) -> Precision:
+        return Precision.of(self.costs, ceiling)
 
     def allows(self, conceded: Mask) -> bool:
         """Whether a cut meets every demand."""
@@ -47,6 +58,10 @@ class Instance:
     def expand(self, conceded: Mask) -> Mask:
         """Carry a cut back to the graph that this one was reduced from."""
         return np.append(conceded, False)[self.node_of]
+
+    def cut_of(self, conceded: Mask) -> Mask:
+        """Carry a cut here from the graph that this one was reduced from."""
+        return np.isin(np.arange(self.size), self.node_of[conceded])
 
     def merged(self, node_of: Ints) -> Instance:
         """Merge the nodes with equal labels. Label 0 is the outbreak's, and -1 drops a node with its links."""
@@ -72,6 +87,7 @@ class Instance:
             required=self.required[binding],
             forced=np.bincount(node_of[kept], self.forced[kept], size) > 0,
             chances=chances,
+            weights=self.weights @ gather,
             node_of=node_of,
         )
 
@@ -100,6 +116,7 @@ def reduce_problem(problem: Problem) -> Instance:
         required=problem.required,
         forced=problem.must_protect | (problem.chances >= 1),
         chances=problem.chances,
+        weights=problem.weights,
         node_of=np.arange(network.node_count),
     )
     return whole.merged(outbreak_first(tied, problem.outbreak, at_risk))

@@ -17,6 +17,7 @@ import numpy as np
 
 from faircut.arrays import Floats, Ints, Mask
 from faircut.control import Control
+from faircut.errors import FairCutError
 from faircut.solvers.shared.child import stream_from_child
 
 if TYPE_CHECKING:
@@ -24,8 +25,13 @@ if TYPE_CHECKING:
     from scipy import sparse
 
 _TINY_MILP_NONZEROS, _TINY_LP_NONZEROS = 600, 6000
-# HiGHS keeps one pool of threads for the process, and fails if this setting ever changes.
 _OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 5e-8, "mip_abs_gap": 0.0}
+_Status = highspy.HighsModelStatus
+_CUT_SHORT = (_Status.kInterrupt, _Status.kSolutionLimit, _Status.kIterationLimit)
+
+
+class SolverFailed(FairCutError):
+    """HiGHS gave no answer to a model that has one."""
 
 
 @dataclass(frozen=True)
@@ -80,7 +86,7 @@ def solve_program(
     node_limit: int | None = None,
     on_solution: Callable[[Solution], None] = lambda solution: None,
 ) -> Solution:
-    """Solve with PuLP and HiGHS until proved or until `control` is over."""
+    """Solve with PuLP and HiGHS until proved or until `control` is over. The program must be feasible."""
     best = Solution()
 
     def receive(news: Solution) -> None:
@@ -132,7 +138,7 @@ def _watch(
 
     def on_tick(event: Any) -> None:
         nonlocal bound
-        if event.data_out.mip_dual_bound > bound:
+        if bound < event.data_out.mip_dual_bound < math.inf:
             bound = event.data_out.mip_dual_bound
             send(Solution(None, bound))
         if control is not None and control.over:
@@ -143,12 +149,22 @@ def _watch(
         highs.setSolution(len(columns), np.arange(len(columns), dtype=np.int32), start[columns])
     highs.cbMipImprovingSolution.subscribe(lambda event: send(Solution(spread(event.data_out.mip_solution), bound)))
     highs.cbMipInterrupt.subscribe(on_tick)
-    highs.run()
-    info, proved = highs.getInfo(), highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    status = _run_highs(highs)
+    if status != _Status.kOptimal and status not in _CUT_SHORT:
+        raise SolverFailed(f"HiGHS failed ({highs.modelStatusToString(status)}). Use the method auto.")
+    info, proved = highs.getInfo(), status == _Status.kOptimal
     if proved:
         bound = info.mip_dual_bound if program.integer.any() else info.objective_function_value
     found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     send(Solution(spread(highs.getSolution().col_value) if found else None, bound, proved))
+
+
+def _run_highs(highs: highspy.Highs) -> highspy.HighsModelStatus:
+    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _Status.kNotset:
+        # HiGHS keeps one pool of threads, and refuses to run if the caller's program has made it another size.
+        highs.setOptionValue("threads", 0)
+        highs.run()
+    return highs.getModelStatus()
 
 
 def _configure(highs: highspy.Highs, **options: Any) -> None:
@@ -173,14 +189,14 @@ class GrowingProgram:
 
     def solve(self, control: Control) -> tuple[Floats, Floats] | None:
         """Return the values and the rows' duals, or None if there is no optimum or `control` is over."""
-        highs, statuses = self._highs, highspy.HighsModelStatus
+        highs = self._highs
         # Short runs, each resuming from the last basis, keep Stop prompt.
         highs.setOptionValue("simplex_iteration_limit", 500)
         while not control.over:
-            highs.run()
-            if highs.getModelStatus() == statuses.kOptimal:
+            status = _run_highs(highs)
+            if status == _Status.kOptimal:
                 solution = highs.getSolution()
                 return np.array(solution.col_value), np.array(solution.row_dual)
-            if highs.getModelStatus() != statuses.kIterationLimit:
+            if status != _Status.kIterationLimit:
                 break
         return None

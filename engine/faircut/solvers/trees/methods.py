@@ -17,7 +17,10 @@ from faircut.arrays import Ints, Mask
 from faircut.control import Control, Progress
 from faircut.errors import Cancelled, MethodError
 from faircut.model import Guarantee
+from faircut.model.tolerances import FLOAT_BOUND_ERROR
+from faircut.solvers.shared.child import HelperFailed
 from faircut.solvers.shared.instance import Instance
+from faircut.solvers.shared.lp import SolverFailed
 from faircut.solvers.shared.meter import halting, new_meter
 from faircut.solvers.shared.outcome import Outcome, Run
 from faircut.solvers.trees.dynamic import TableTooLarge, TreeProblem, most_states, solve_tree
@@ -74,15 +77,18 @@ def solve_tree_dp(instance: Instance, run: Run) -> Outcome:
         return Outcome(cut, 0.0, NO_GUARANTEE)
     alpha, _, bound = _mixed(answers)
     summary = f"Costs at most {alpha:.3g} times the optimum: the measured congestion of {counted(solved, 'cut tree')}."
-    return Outcome(cut, bound / alpha, Guarantee(alpha, alpha, solved, summary))
+    return Outcome(cut, bound / alpha * (1 - FLOAT_BOUND_ERROR), Guarantee(alpha, alpha, solved, summary))
 
 
 def solve_tree_lp(instance: Instance, run: Run) -> Outcome:
     """Theorem 3.9: each group gets 1 - epsilon of its due, at a cost within a factor of the optimum."""
     random = np.random.default_rng([run.seed, 1])
 
-    def solve(tree: CutTree, meter: Ints) -> _Answer:
-        shares, value = tree_lp(instance, tree, run.control)
+    def solve(tree: CutTree, meter: Ints) -> _Answer | None:
+        try:
+            shares, value = tree_lp(instance, tree, run.control)
+        except (SolverFailed, HelperFailed):
+            return None  # The guarantee rests on the other trees.
         return _Answer(
             tree, round_until_covered(instance, tree, shares, value, run.epsilon, random, run.control), value
         )
@@ -97,7 +103,7 @@ def solve_tree_lp(instance: Instance, run: Run) -> Outcome:
         f"the optimum: a congestion of {alpha:.3g} over {counted(len(answers), 'cut tree')}, times {loss:.3g} lost in "
         f"rounding (of up to {round_limit(instance, run.epsilon):,} rounds)."
     )
-    return Outcome(cut, bound / alpha, Guarantee(alpha * loss, alpha, len(answers), summary))
+    return Outcome(cut, bound / alpha * (1 - FLOAT_BOUND_ERROR), Guarantee(alpha * loss, alpha, len(answers), summary))
 
 
 def _on_trees(
@@ -125,6 +131,6 @@ def rehearse() -> None:
     """Run every tree kernel once, on a path of three nodes, so that it is compiled."""
     nodes, one = np.arange(3), np.ones(1)
     mass = sparse.csr_array([[0.0, 1.0, 1.0]])
-    instance = Instance(3, nodes[:2], nodes[1:], np.ones(2), mass, one, one, nodes < 0, np.zeros(3), nodes)
+    instance = Instance(3, nodes[:2], nodes[1:], np.ones(2), mass, one, one, nodes < 0, np.zeros(3), np.ones(3), nodes)
     meter = new_meter()
     solve_tree(group_problem(instance, next(cut_trees(instance, 0, meter))), Control(), meter)

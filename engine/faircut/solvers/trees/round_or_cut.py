@@ -14,6 +14,7 @@ from faircut.arrays import Floats, Ints
 from faircut.control import Progress
 from faircut.errors import Cancelled
 from faircut.model import Guarantee
+from faircut.model.tolerances import FLOAT_BOUND_ERROR
 from faircut.solvers.lottery.master import CutPool, Master, finish_lottery
 from faircut.solvers.lottery.pricing import value_slack
 from faircut.solvers.shared.instance import Instance
@@ -37,7 +38,7 @@ def solve_tree_lottery(instance: Instance, run: Run) -> Mixture:
         with contextlib.suppress(Cancelled):
             search.bisect()
     # Every plan closes some link, so the cheapest link is a bound too.
-    lower = max(search.too_small, float(instance.costs.min()))
+    lower = max(search.too_small * (1 - FLOAT_BOUND_ERROR), float(instance.costs.min()))
     factor = search.alpha * (1 + run.epsilon) * max(search.enough / lower, 1)
     summary = (
         f"The budget is at most {factor:.3g} times the optimum: a congestion of {search.alpha:.3g} over "

@@ -9,35 +9,48 @@ from scipy import sparse
 
 from faircut.arrays import Floats, Mask
 from faircut.control import Control
-from faircut.errors import Cancelled
+from faircut.model.tolerances import FLOAT_BOUND_ERROR
 from faircut.solvers.shared.instance import Instance
 from faircut.solvers.shared.lp import Program, solve_program
 from faircut.solvers.trees.racke import CutTree
 
 # The paper's beta, and the c of its Markov inequality.
 _BETA, MARKOV = 2, 4
+# The LP's costs are scaled so that the dearest is this. A value below the second figure is too small to trust.
+_DEAREST, _LEAST_VALUE = 2.0**20, 2.0**6
+_LEAST_COVERAGE = 1e-7
 
 
 def tree_lp(instance: Instance, tree: CutTree, control: Control) -> tuple[Floats, float]:
     """Solve the paper's LP through PuLP. Return y, each node's share of protection, and the LP's value.
 
-    The edge variables are left implicit: x above a node is its y less its parent's.
+    The edge variables are left implicit: x above a node is its y less its parent's. Costs are capped, which only lowers
+    the value, and the cap comes down until the value stands clear of HiGHS's tolerances.
     """
     size, below = instance.size, np.arange(1, instance.size)
     identity = sparse.eye_array(size, format="csr")
     edges = identity[below] - identity[tree.parent[below]]
-    totals = instance.mass.sum(axis=1)
-    covering = sparse.diags_array(1 / totals) @ instance.mass if len(totals) else instance.mass
-    rows = sparse.vstack([-edges, -covering, -identity[np.flatnonzero(instance.forced)]])
-    limits = np.concatenate([np.zeros(size - 1), instance.slack / totals - 1, -np.ones(instance.forced.sum())])
-    unit = float(np.median(tree.costs[below]))
-    upper = (np.arange(size) > 0).astype(float)
-    program = Program.of(tree.costs[below] / unit @ edges, upper, np.zeros(size, dtype=bool), rows, limits)
-    solution = solve_program(program, control)
-    if not solution.proved or solution.values is None:
-        raise Cancelled("The tree LP was not solved.")
+    rows = sparse.vstack([-edges, -_coverage(instance), -identity[np.flatnonzero(instance.forced)]])
+    limits = np.concatenate([np.zeros(size - 1), -np.ones(len(instance.slack) + instance.forced.sum())])
+    upper, unit = (np.arange(size) > 0).astype(float), tree.cut_cost(instance.sealed()) / _DEAREST
+    while True:
+        costs = np.minimum(tree.costs[below] / unit, _DEAREST)
+        solution = solve_program(Program.of(costs @ edges, upper, np.zeros(size, dtype=bool), rows, limits), control)
+        control.check()
+        assert solution.values is not None
+        if solution.bound >= _LEAST_VALUE or costs.min() >= _LEAST_VALUE:
+            break
+        unit /= 2**8
     shares = np.where(instance.forced, 1.0, np.clip(np.round(solution.values, 9), 0, 1))
-    return shares, max(solution.bound * unit * (1 - 1e-7), 0.0)
+    return shares, max(solution.bound - size * FLOAT_BOUND_ERROR, 0.0) * (1 - FLOAT_BOUND_ERROR) * unit
+
+
+def _coverage(instance: Instance) -> sparse.csr_array:
+    """The share of each group's need that each node covers. Every feasible cut's shares add up to 1 or more."""
+    needs, coverage = instance.mass.sum(axis=1) - instance.slack, instance.mass.copy()
+    coverage.eliminate_zeros()
+    coverage.data = np.clip(coverage.data / np.repeat(needs, np.diff(coverage.indptr)), _LEAST_COVERAGE, 1)
+    return coverage
 
 
 def round_once(tree: CutTree, shares: Floats, random: np.random.Generator) -> Mask:
