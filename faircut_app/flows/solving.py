@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QAbstractSpinBox
 
-from faircut.analysis.answer import Answer, answer, with_comparison
+from faircut.analysis.answer import Answer, answer, with_alternatives, with_comparison, with_steps
 from faircut.analysis.sentences import replacement_sentence
 from faircut.analysis.whatif import Replacement, replacement_cost
-from faircut.control import Progress
+from faircut.control import Control, Progress
 from faircut.errors import Cancelled, FairCutError, Infeasible
 from faircut.model import Goal, Plan
 from faircut.text import percent
@@ -18,6 +19,9 @@ from faircut_app import edits
 from faircut_app.jobs import Job
 from faircut_app.widgets.banner import Offer
 from faircut_app.workspace import Workspace
+
+# Nobody asked for the next steps, so they may not keep the computer busy for long.
+_STEPS_SECONDS = 10.0
 
 
 class Solving(QObject):
@@ -30,9 +34,9 @@ class Solving(QObject):
         super().__init__(space.window)
         self.space, self.document = space, space.document
         self.best_so_far: tuple[Goal, Plan] | None = None
-        self.comparing: Job | None = None
+        self._following: dict[str, Job] = {}
         space.jobs.changed.connect(self._forget_best)
-        self.document.replaced.connect(self._stop_comparing)
+        self.document.replaced.connect(self._stop_following)
 
     def solve(self) -> None:
         # A shortcut does not move the focus, so a number that is still being typed would be missed.
@@ -45,7 +49,7 @@ class Solving(QObject):
             )
             return
         self.space.banner.dismiss()
-        self._stop_comparing()
+        self._stop_following()
 
         def show(progress: Progress) -> None:
             if progress.plan is not None:
@@ -59,17 +63,45 @@ class Solving(QObject):
 
         self.space.jobs.start("Solving", work, self._arrive, on_error=self._refuse, on_progress=show)
 
+    def is_finding(self, part: str) -> bool:
+        """Whether this field of the answer is being worked out in the background."""
+        return part in self._following
+
     def compare(self) -> None:
         """Add the price of fairness to the answer, in the background so that the next solve need not wait."""
+        self._follow_up("comparison", "Comparing", with_comparison)
+
+    def find_steps(self) -> None:
+        self._follow_up(
+            "steps",
+            "Finding the next steps",
+            lambda given, control: with_steps(given, control=control.within(_STEPS_SECONDS)),
+        )
+
+    def find_alternatives(self, count: int, within: float) -> None:
+        """This one was asked for, so it shows its progress, and Stop keeps the plans found so far."""
+        if (given := self.document.project.answer) is not None:
+            self.space.jobs.start(
+                "Looking for other plans",
+                lambda job: with_alternatives(given, count, within, job.control),
+                lambda extended: self._add("alternatives", extended),
+            )
+
+    def _add(self, part: str, extended: Answer) -> None:
+        present = self.document.project.answer
+        if present and present.result is extended.result:
+            self.document.set_results(answer=replace(present, **{part: getattr(extended, part)}))
+
+    def _follow_up(self, part: str, title: str, work: Callable[[Answer, Control], Answer]) -> None:
         given = self.document.project.answer
-        if given is None or not isinstance(given.result, Plan):
+        if given is None or not isinstance(given.result, Plan) or self.is_finding(part):
             return
 
-        def arrive(compared: Answer | None) -> None:
-            if self.comparing is job:
-                self.comparing = None
-                if compared and self.document.project.answer is given:
-                    self.document.set_results(answer=compared)
+        def arrive(extended: Answer | None) -> None:
+            if self._following.get(part) is job:
+                del self._following[part]
+                if extended:
+                    self._add(part, extended)
                 self.changed.emit()
 
         def fail(error: FairCutError) -> None:
@@ -77,8 +109,8 @@ class Solving(QObject):
             if not isinstance(error, Cancelled):
                 self.space.banner.problem(str(error))
 
-        job = self.comparing = self.space.jobs.start(
-            "Comparing", lambda job: with_comparison(given, job.control), arrive, on_error=fail, background=True
+        job = self._following[part] = self.space.jobs.start(
+            title, lambda job: work(given, job.control), arrive, on_error=fail, background=True
         )
         self.changed.emit()
 
@@ -102,7 +134,9 @@ class Solving(QObject):
 
         self.space.jobs.start(
             "Finding a plan without that closure",
-            lambda job: replacement_cost(given.met_goal, plan, link, time_limit=limit, seed=seed, control=job.control),
+            lambda job: replacement_cost(
+                given.matched_goal, plan, link, time_limit=limit, seed=seed, control=job.control
+            ),
             tell,
         )
 
@@ -117,6 +151,8 @@ class Solving(QObject):
         self.has_result.emit()
         if not stopped and found.goal.groups:
             self.compare()
+        if not stopped and isinstance(found.result, Plan) and found.result.status == "optimal":
+            self.find_steps()
 
     def _refuse(self, error: FairCutError) -> None:
         offers: list[Offer] = []
@@ -140,10 +176,10 @@ class Solving(QObject):
         self.document.edit("Lower the target", replace(project, goal=goal))
         self.solve()
 
-    def _stop_comparing(self) -> None:
-        if self.comparing:
-            self.comparing.control.stop()
-        self.comparing = None
+    def _stop_following(self) -> None:
+        for job in self._following.values():
+            job.control.stop()
+        self._following = {}
 
     def _forget_best(self) -> None:
         self.best_so_far = None

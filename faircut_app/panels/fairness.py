@@ -31,7 +31,7 @@ class FairnessCards(QWidget):
         self.setLayout(column(self.cards, self.sentence, self._ask))
 
     def show_answer(self, answer: Answer) -> None:
-        comparison, waiting = answer.comparison, self.solving.comparing is not None
+        comparison, waiting = answer.comparison, self.solving.is_finding("comparison")
         plans = (comparison.fair, comparison.blind, comparison.sealed) if comparison else ()
         costs = [amount(plan.cost) for plan in plans] or [
             amount(getattr(answer.result, "cost", 0)),

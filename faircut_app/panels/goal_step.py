@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
-from PySide6.QtWidgets import QFormLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
-from faircut.model import Locks, Network
+from faircut.model import Locks, Lottery, Network
 from faircut.text import counted, listed
 from faircut_app.panels.columns import column_options, number_columns
 from faircut_app.widgets.basics import (
@@ -33,6 +34,8 @@ _METHODS = [
 ]
 _LOTTERY_METHODS = [_METHODS[0], ("Cut trees: round or cut", "tree")]
 _LARGEST = 1e15
+# Stands beside the names of columns in a list, and is none.
+_FOR_A_BUDGET = 0
 
 
 class GoalStep(QWidget):
@@ -46,7 +49,13 @@ class GoalStep(QWidget):
         self.budget = Number(0, _LARGEST, lambda cost: document.set_settings("Set the budget", budget=cost), decimals=4)
         self.weight = Choice(lambda name: document.set_goal("Change what is counted", weight=name))
         self.chance = share_box(lambda share: document.set_goal("Set the chance", chance=share))
-        self.chance_column = Choice(lambda name: document.set_goal("Set the chances", chance_column=name))
+        self.chance_column = Choice(self._choose_chances)
+        self.lottery_budget = Number(
+            0, _LARGEST, lambda cost: document.set_settings("Set the budget", lottery_budget=cost), decimals=4
+        )
+        self.lottery_budget.setAccessibleName("The most that a plan of the lottery may cost")
+        self.leximin = QCheckBox("Spend what is left on the next-worst groups")
+        self.leximin.clicked.connect(lambda on: document.set_settings("Change how a budget is spent", leximin=on))
         self.least = Number(
             0, _LARGEST, lambda total: document.set_goal("Set the least to protect", protect_at_least=total)
         )
@@ -54,11 +63,11 @@ class GoalStep(QWidget):
         self._locks = button("", self._select_locks, "link")
         self._unlock = button("Clear", lambda: document.set_goal("Clear the locks", locks=Locks()), "link")
         self._own_chances = button("", lambda: document.select(document.project.goal.chance_for), "link")
-        self._for_groups = holder(row(self.question, self.target, self.budget))
+        self._for_groups = holder(column(row(self.question, self.target, self.budget), self.leximin))
         self._for_regions = holder(
             column(
                 label("A public draw picks one of several plans.", "muted"),
-                row(self.chance_column, self.chance),
+                row(self.chance_column, self.chance, self.lottery_budget),
                 row(label("Every plan protects at least", wrap=False), STRETCH, self.least),
                 self.own_chance,
                 self._own_chances,
@@ -94,16 +103,25 @@ class GoalStep(QWidget):
             _worded(column_options(self._columns[1], goal.weight, "each region as one"), "by {}"), goal.weight
         )
         chances = column_options(self._columns[2], goal.chance_column, "Each region's least chance")
-        self.chance_column.offer(_worded(chances, "Chances from {}"), goal.chance_column)
+        promising = settings.lottery_budget is None
+        self.chance_column.offer(
+            [*_worded(chances, "Chances from {}"), ("The best chances for a budget", _FOR_A_BUDGET)],
+            goal.chance_column if promising else _FOR_A_BUDGET,
+        )
+        self.chance.setVisible(promising)
+        self.lottery_budget.setVisible(not promising)
+        self.lottery_budget.show_value(settings.lottery_budget or 0)
+        self.leximin.setVisible(settings.question == "budget" and len(goal.groups) > 1)
+        self.leximin.setChecked(settings.leximin)
         self.chance.setEnabled(not goal.chance_column)
         values = {self.target: 100 * goal.target, self.chance: 100 * goal.chance}
         for box, value in (values | {self.budget: settings.budget, self.least: goal.protect_at_least}).items():
             box.show_value(value)
-        self.own_chance.setVisible(bool(self.document.selected_regions))
+        self.own_chance.setVisible(promising and bool(self.document.selected_regions))
         self._own_chances.setText(
             counted(len(goal.chance_for), "region has its own chance", "regions have their own chance")
         )
-        self._own_chances.setVisible(bool(goal.chance_for))
+        self._own_chances.setVisible(promising and bool(goal.chance_for))
         counts = {
             "open": goal.locks.keep_open,
             "closed": goal.locks.already_closed,
@@ -115,6 +133,18 @@ class GoalStep(QWidget):
     def _choose_fairness(self, at: int) -> None:
         if bool(at) != (self.document.project.settings.question == "lottery"):
             self.document.set_settings("Change the kind of fairness", question="lottery" if at else "target")
+
+    def _choose_chances(self, choice: str | int | None) -> None:
+        project = self.document.project
+        goal, budget = project.goal, project.settings.lottery_budget
+        if isinstance(choice, int):
+            last = project.answer and project.answer.result
+            last_cost = last.budget if isinstance(last, Lottery) else last.cost if last else 0.0
+            budget = last_cost if budget is None else budget
+        else:
+            goal, budget = replace(goal, chance_column=choice), None
+        settings = replace(project.settings, lottery_budget=budget)
+        self.document.edit("Set the chances", replace(project, goal=goal, settings=settings))
 
     def _select_locks(self) -> None:
         locks = self.document.project.goal.locks

@@ -6,10 +6,11 @@ from PySide6.QtCore import Qt
 
 from faircut.analysis.sentences import answer_sentence
 from faircut.model import Lottery, Plan
-from faircut.text import amount, counted, percent
+from faircut.text import counted, percent
 from faircut_app.document import Shown
 from faircut_app.flows.solving import Solving
 from faircut_app.map.presenter import MapPresenter
+from faircut_app.panels.choices import Choices
 from faircut_app.panels.fairness import FairnessCards
 from faircut_app.panels.lottery import LotteryPlans
 from faircut_app.panels.page import MARGIN, OUT_OF_DATE, Page
@@ -28,6 +29,7 @@ class ResultPage(Page):
         self.sentence, self.note = label(role="sentence"), label(role="muted")
         self.sentence.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.fairness, self.lottery = FairnessCards(solving), LotteryPlans(space, presenter)
+        self.choices = Choices(solving)
         self.price = button("What if it stays open?", self._price_closure, "link")
         self.export = button("Export…", role="link")
         self.details = PlanDetails(presenter, self.price, self.export)
@@ -36,6 +38,7 @@ class ResultPage(Page):
             self.sentence,
             self.note,
             self.fairness,
+            self.choices,
             self.lottery,
             self.details,
             STRETCH,
@@ -45,8 +48,8 @@ class ResultPage(Page):
         self._body = body
         body.setStretchFactor(self.details, 1000)
         self.setLayout(column(scrolling(body)))
-        for signal in (self.document.changed, solving.changed, self.fairness.changed, self.lottery.changed):
-            signal.connect(self._refresh)
+        for part in (self.document, solving, self.fairness, self.choices, self.lottery):
+            part.changed.connect(self._refresh)
         self.document.selection_changed.connect(self._offer_price)
         self._refresh()
 
@@ -54,7 +57,7 @@ class ResultPage(Page):
         return self._shown
 
     def _refresh(self) -> None:
-        for part in (self.out_of_date, self.fairness, self.lottery):
+        for part in (self.out_of_date, self.fairness, self.choices, self.lottery):
             part.setVisible(self._applies(part))
         self._shown = self._best_so_far() or self._answer()
         if self._shown is None:
@@ -75,8 +78,12 @@ class ResultPage(Page):
             return False
         if part is self.out_of_date:
             return not self.document.project.answer_is_current
-        is_lottery = isinstance(answer.result, Lottery)
-        return is_lottery if part is self.lottery else not is_lottery and bool(answer.goal.groups)
+        if isinstance(answer.result, Lottery):
+            return part is self.lottery
+        choosing = answer.result.status != "short"
+        if part is self.fairness:
+            return bool(answer.goal.groups) and not (choosing and self.choices.unfolded)
+        return part is self.choices and choosing
 
     def _best_so_far(self) -> Shown | None:
         if self.solving.best_so_far is None:
@@ -84,11 +91,13 @@ class ResultPage(Page):
         goal, plan = self.solving.best_so_far
         if not plan.network.same_links(self.document.project.network):
             return None
-        sentence = f"Best so far: close {counted(len(plan.closed), 'link')} (cost {amount(plan.cost)})."
+        sentence = f"Best so far: close {counted(len(plan.closed), 'link')} (cost {plan.network.cost_text(plan.cost)})."
         self.sentence.setText(sentence)
         gap = f"A better plan could save at most {percent(min(round(plan.gap + 0.0005, 3), 1))}. " * bool(
             plan.lower_bound
         )
+        if plan.status == "optimal":
+            gap = "No cheaper plan exists. Looking for one as cheap that protects more. "
         say(self.note, f"{gap}Stop keeps this plan.")
         # Redrawing a large map for a better bound alone would only slow the search.
         if self._shown and isinstance(same := self._shown.subject, Plan) and self._shown.sentence == sentence:
@@ -104,7 +113,10 @@ class ResultPage(Page):
             self._result = result
             self.fairness.cards.pick(0)
         self.sentence.setText(sentence)
-        sealing = f"Sealing off the outbreak costs {amount(result.seal_off_cost)}." * self.fairness.isHidden()
+        sealing = (
+            f"Sealing off the outbreak costs {result.network.cost_text(result.seal_off_cost)}."
+            * self.fairness.isHidden()
+        )
         say(self.note, f"{result.guarantee.summary if result.guarantee else ''} {sealing}".strip())
         title = "Lottery" if isinstance(result, Lottery) else "Fair plan" if answer.goal.groups else "Plan"
         shown = Shown(title, answer.met_goal, result, sentence, self.document.project.answer_is_current)
@@ -112,7 +124,9 @@ class ResultPage(Page):
             self.lottery.show_answer(answer, result)
             return self.lottery.shown(answer, result, shown)
         self.fairness.show_answer(answer)
-        return self.fairness.shown(answer, shown)
+        self.choices.show_answer(answer, result)
+        choosing = self.choices.unfolded and not self.choices.isHidden()
+        return self.choices.shown(shown) if choosing else self.fairness.shown(answer, shown)
 
     def _offer_price(self) -> None:
         links, subject = self.document.selected_links, self._shown and self._shown.subject

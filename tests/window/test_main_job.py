@@ -25,7 +25,7 @@ def test_from_two_shapefiles_to_a_geojson_that_protects_what_the_window_says(use
     assert window.importing.dialog.form.values() == {"id_column": "id", "name_column": "name"}
     user.confirm_import()
     user.do(window.commands.add_links, FOLDER / "roads.shp")
-    assert window.importing.dialog.form.values() == {"kind": "surface"}
+    assert window.importing.dialog.form.values() == {"kind": "surface", "both_directions": "sum"}
     user.confirm_import()
     assert window.drawer.data_check.isVisible()
 
@@ -38,6 +38,7 @@ def test_from_two_shapefiles_to_a_geojson_that_protects_what_the_window_says(use
     user.pick_from(setup.groups.column_menu, "One group for each value of", "country")
     plan = user.solve()
     sentence = "Close 16 links (cost 16) to protect at least half of every country. No cheaper plan exists."
+    sentence += " None as cheap protects more."
     assert user.panel.result.sentence.text() == sentence
     user.do(window.commands.export_closures, tmp_path / "cut.geojson")
 
