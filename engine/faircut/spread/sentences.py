@@ -28,6 +28,12 @@ def gain_text(group: GroupGain) -> str:
     return f"{days_text(group.days)} ({days_text(group.low)} to {days_text(group.high)})"
 
 
+def arrival_text(plan: Outcome, region: int) -> str:
+    """The day on which a region is reached, with its range."""
+    low, median, high = (days_text(float(days[region])) for days in (plan.low, plan.median, plan.high))
+    return median if low == high else f"{median} ({low} to {high})"
+
+
 def headline(spread: Spread) -> str:
     """What the plan buys the group that it serves worst, and the same of the group-blind plan."""
     stopped = spread.assumptions.effectiveness
