@@ -20,6 +20,7 @@ FAILED, BAD_INPUT, NO_PLAN, INTERRUPTED = 1, 2, 3, 130
 COMMANDS = {
     **dict.fromkeys(("samples", "inspect", "solve", "lottery", "draw"), "faircut.cli.commands"),
     **dict.fromkeys(("curve", "evaluate", "what-if", "sweep"), "faircut.cli.analyses"),
+    "spread": "faircut.cli.spreading",
 }
 _OF_ANY_FILE = ("layer", "crs", "encoding", "decimal")
 
