@@ -15,7 +15,7 @@ _WINDOW = """
 import sys
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
-import faircut, faircut_app.application
+import faircut, faircut_app.application, faircut_app.dialogs.guide
 
 assert all(sys.prefix in module.__file__ for module in (faircut, faircut_app)), "This is not the installed copy."
 application = QApplication([])
@@ -25,6 +25,7 @@ QTimer.singleShot(120_000, application.quit)
 application.exec()
 assert window.canvas.frames.latest, "The sample was not drawn."
 assert not window.windowIcon().pixmap(32).isNull() and not window.commands.save.icon().isNull(), "Icons are missing."
+assert faircut_app.dialogs.guide.page_titles(), "The manual is missing."
 window.close()
 """
 

@@ -48,7 +48,7 @@ def _check_outputs(args: Namespace, inputs: list[str | Path]) -> None:
         outputs += [Path(out, name) for name in (JOURNAL, *REPORTS)]
         _check_sweep_folder(Path(out), inputs)
     elif out:
-        check_writable(out, "closures", inputs)
+        check_writable(out, "arrivals" if args.command == "spread" else "closures", inputs)
     if regions:
         check_writable(regions, "regions", inputs)
     if save:
