@@ -1,6 +1,7 @@
 """One known map, written many ways, gives the same graph or a question, and never another graph."""
 
 import random
+import zipfile
 from contextlib import suppress
 
 import pytest
@@ -142,3 +143,11 @@ def test_a_damaged_file_gives_a_result_or_a_clear_error(tmp_path, suffix, rounds
         except InputError:
             refused += 1
     assert refused
+
+
+def test_a_spreadsheet_that_its_library_refuses_is_a_clear_error(tmp_path):
+    path = write_rows(tmp_path / "regions.ods", [["id"], ["A"]])
+    with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("padding.xml", " " * 2_000_000)
+    with pytest.raises(InputError, match="damaged"):
+        faircut.load_map(path)

@@ -16,7 +16,12 @@ from faircut.reading.pages import Page
 def ods_pages(path: Path, name: str) -> Iterator[Page]:
     from odfdo import Document
 
-    for table in Document(io.BytesIO(path.read_bytes())).body.get_elements("table:table"):
+    data = io.BytesIO(path.read_bytes())
+    try:
+        body = Document(data).body
+    except Exception as error:  # odfdo's own refusals, such as of a suspect archive, have no narrower base.
+        raise ValueError(error) from error
+    for table in body.get_elements("table:table"):
         page = Page(table.get_attribute_string("table:name") or "")
         page.rows = _rows(table, page, name)
         yield page
