@@ -33,12 +33,19 @@ def _given(args: Namespace, *names: str) -> dict[str, Any]:
 
 
 def _settings(args: Namespace, settings: Settings) -> Settings:
-    settings = replace(settings, **_given(args, "time_limit", "seed", "epsilon", "budget"))
+    settings = replace(settings, **_given(args, "time_limit", "seed", "epsilon"))
     if args.command == "lottery":
-        return replace(settings, question="lottery", lottery_method=args.method or settings.lottery_method)
-    budgeted = bool(_given(args, "budget")) or (settings.question == "budget" and args.target is None)
-    if _given(args, "budget") and args.target is not None:
+        promised = _given(args, "chance", "chance_column") or args.chance_for
+        budget = settings.lottery_budget if args.budget is None and not promised else args.budget
+        method = args.method or settings.lottery_method
+        return replace(settings, question="lottery", lottery_method=method, lottery_budget=budget)
+    given, leximin = _given(args, "budget"), getattr(args, "leximin", False)
+    budgeted = bool(given) or (settings.question == "budget" and args.target is None)
+    if given and args.target is not None:
         raise InputError("Give --budget or --target, not both: a budget finds the greatest target that it can pay for.")
+    if leximin and not budgeted:
+        raise InputError("--leximin shares out a budget, so it needs --budget.")
+    settings = replace(settings, **given, leximin=leximin or (settings.leximin and not given))
     return replace(settings, question="budget" if budgeted else "target", method=args.method or settings.method)
 
 
