@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QWidget
 from faircut.arrays import Floats
 from faircut_app.map import colours, shapes, symbols
 from faircut_app.map.frames import Frames, Request
+from faircut_app.map.framing import view_of
 from faircut_app.map.furniture import draw_furniture
 from faircut_app.map.look import Look
 from faircut_app.map.scene import Scene, padded
@@ -38,6 +39,7 @@ def _pixel(event: QMouseEvent | QWheelEvent) -> Floats:
 class MapCanvas(QWidget):
     """Gestures carry pixels and the keyboard modifiers. `brushed` carries the stroke so far.
 
+    Until the user moves it the map is `fitted`: to the box `framed`, or to the whole scene if that is None.
     While `tether` is a point of the scene, a line runs from it to the pointer.
     """
 
@@ -45,6 +47,7 @@ class MapCanvas(QWidget):
     brushed = Signal(object, object)
     lassoed = Signal(object, object)
     hovered = Signal(object)
+    moved = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -55,6 +58,7 @@ class MapCanvas(QWidget):
         self.frames.ready.connect(self.update)
         self.drag, self.brush_radius = Drag.PAN, 14
         self.fitted, self._moved = True, False
+        self.framed: Floats | None = None
         self._dragging: Drag | None = None
         self._stroke: list[Floats] = []
         self._pointer: Floats | None = None
@@ -76,6 +80,10 @@ class MapCanvas(QWidget):
             self.update()
 
     def fit(self) -> None:
+        self.frame(None)
+
+    def frame(self, bounds: Floats | None) -> None:
+        self.framed = bounds
         self._set_view(self.view, fitted=True)
 
     def zoom(self, factor: float, pixel: Floats | None = None) -> None:
@@ -107,9 +115,11 @@ class MapCanvas(QWidget):
 
     def _set_view(self, view: View, fitted: bool = False) -> None:
         self.fitted = fitted
-        self.view = self._whole_view() if fitted else view.resized(self.width(), self.height())
+        size = self.width(), self.height()
+        self.view = view_of(self.scene, self.framed, *size) if fitted and self.scene else view.resized(*size)
         if self.scene and self.look:
             self.frames.want(Request(self.scene, self.look, self.view, current_theme(), self.devicePixelRatioF()))
+        self.moved.emit()
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -131,7 +141,8 @@ class MapCanvas(QWidget):
             if latest:
                 latest.draw(painter, self.view)
             self._draw_gesture(painter, self.scene)
-            draw_furniture(painter, self.scene, self.look, self.view, theme)
+            if latest:
+                draw_furniture(painter, latest.request.scene, latest.request.look, self.view, theme, latest.drawn)
 
     def _draw_gesture(self, painter: QPainter, scene: Scene) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)

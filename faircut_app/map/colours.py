@@ -9,9 +9,11 @@ from itertools import count
 from faircut.model import Group
 
 OUTBREAK, EXPOSED, PROTECTED = "#8c1230", "#ee9a44", "#cde3f0"
-PLAIN, UNASSIGNED = "#dde3df", "#ececec"
+PLAIN, UNASSIGNED, UNLINKED = "#dde3df", "#ececec", "#dedad2"
 CHANCES = ("#cf6a16", "#e8913c", "#f2b671", "#f6d8a8", "#ebecdc", PROTECTED)
 COSTS = ("#f1eef6", "#d4c9e4", "#b0a0cf", "#8a72b5", "#62459a")
+AMOUNTS = ("#f0f6ea", "#c9e6cb", "#93cfbb", "#58aeb0", "#33839f")
+GROUP_BORDER, ROAD, STRAIGHT = "#9c8bc4", "#8a6238", "#46566a"
 INK, CASING = "#14181d", "#ffffff"
 KEPT_OPEN, ALREADY_CLOSED, ROUTE, SELECTED = "#0a8450", "#6a7480", "#c0127a", "#1273eb"
 

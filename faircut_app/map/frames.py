@@ -9,9 +9,10 @@ import numpy as np
 from PySide6.QtCore import QObject, QPointF, QRectF, QTimer, Signal
 from PySide6.QtGui import QColor, QImage, QPainter
 
-from faircut_app.map.drawing import Drawing, Steps
+from faircut_app.map.drawing import Drawing
 from faircut_app.map.look import Look
 from faircut_app.map.scene import Scene
+from faircut_app.map.sheet import Drawn, Steps
 from faircut_app.map.view import View
 from faircut_app.theme import Theme
 
@@ -37,6 +38,7 @@ class Frame:
     request: Request
     view: View
     image: QImage
+    drawn: Drawn
 
     def draw(self, painter: QPainter, view: View) -> None:
         """Draw the picture where it belongs in another view."""
@@ -93,11 +95,8 @@ class Frames(QObject):
         image.setDevicePixelRatio(request.density)
         image.fill(QColor(request.theme.sea))
         painter = QPainter(image)
-        return (
-            Frame(request, view, image),
-            painter,
-            Drawing(painter, request.scene, request.look, view, request.theme).steps(),
-        )
+        drawing = Drawing(painter, request.scene, request.look, view, request.theme, _OVERSCAN)
+        return Frame(request, view, image, drawing.drawn), painter, drawing.steps()
 
     def _advance(self) -> None:
         assert self._wanted is not None

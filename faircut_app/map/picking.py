@@ -8,8 +8,11 @@ import numpy as np
 import shapely
 
 from faircut.arrays import Floats, Ints
-from faircut_app.map.look import Look, layer_part
+from faircut_app.map.look import Look
+from faircut_app.map.open_links import drawn_layers
 from faircut_app.map.scene import Scene, Segments
+from faircut_app.map.sheet import Drawn
+from faircut_app.map.symbols import BADGE_RADIUS
 from faircut_app.map.view import View
 
 _REACH, _LINE_REACH, _ALONG_ROAD = 7, 4, 30
@@ -43,18 +46,26 @@ def region_at(scene: Scene, view: View, pixel: Floats) -> int | None:
     return int(scene.owners[near[min(fitting, key=lambda at: (areas[at], distances[at]))]]) if len(fitting) else None
 
 
-def hit_at(scene: Scene, look: Look, view: View, pixel: Floats, *, any_link: bool = False) -> Hit:
-    """Points come first, then links that stand out, then open links if they can be told apart, then polygons."""
+def hit_at(scene: Scene, look: Look, drawn: Drawn, view: View, pixel: Floats, *, any_link: bool = False) -> Hit:
+    """Numbers and points come first, then marked links, then open links if they can be told apart, then polygons.
+
+    A link that is not drawn at this zoom is not hit.
+    """
+    for place, link in drawn.badges:
+        if np.hypot(*(view.to_pixels(place) - pixel)) <= BADGE_RADIUS:
+            return Hit(link=link)
     region = region_at(scene, view, pixel)
     if region is not None and region in scene.dot_owners:
         return Hit(region=region)
-    marked = np.zeros(len(scene.places), dtype=bool)
+    marked, undrawn = np.zeros((2, len(scene.places)), dtype=bool)
+    for links in drawn.links:
+        marked[links] = True
     for mark in look.marks:
-        marked[mark.links] = True
-    shown = [at for at, layer in enumerate(scene.atlas.layers) if layer_part(layer.name) not in look.hidden]
-    few = view.sees(scene.places).sum() <= _CROWD
+        undrawn[mark.links] = drawn.thinned_marks
+    shown = np.isin(scene.link_layers, drawn_layers(look)) & ~undrawn
+    few = view.sees(scene.places).sum() <= _CROWD and not drawn.thinned_open
     distances = _link_distances(scene, view, pixel)
-    for among in (marked, np.isin(scene.link_layers, shown) & (any_link or few)):
+    for among in (marked, shown & (any_link or few)):
         if len(links := np.flatnonzero(among & (distances <= _REACH))):
             return Hit(link=int(links[distances[links].argmin()]))
     return Hit(region=region)

@@ -5,32 +5,43 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 import numpy as np
-from PySide6.QtCore import QObject, Qt, QTimer
+from PySide6.QtCore import QObject, QTimer
 
 from faircut.arrays import Floats
 from faircut.atlas.atlas import Finding
 from faircut_app.document import Document
-from faircut_app.map import colours
+from faircut_app.map.basemap.feed import Feed
+from faircut_app.map.camera import Camera
 from faircut_app.map.canvas import MapCanvas
+from faircut_app.map.colouring import ColourBy, Colouring, colouring_of, demographic_groups
 from faircut_app.map.details import link_details, region_details
 from faircut_app.map.look import look_of
 from faircut_app.map.picking import Hit, hit_at
+from faircut_app.map.pointer import coordinates, floating_label, move_beside
 from faircut_app.map.scene import scene_for
-from faircut_app.widgets.basics import label
+from faircut_app.map.sheet import Drawn
+from faircut_app.widgets.basics import say
 
-_HOVER_MILLISECONDS, _HOVER_OFFSET = 40, 18
+_HOVER_MILLISECONDS = 40
+_THINNED = "Zoom in, or select a region, to see single closures."
+# The coordinates lie left of the scale bar.
+_COORDINATES_FROM_CORNER = (170, 20)
 
 
 class MapPresenter(QObject):
+    """`note` says what the map is leaving out, and why."""
+
     def __init__(self, document: Document, canvas: MapCanvas) -> None:
         super().__init__(canvas)
         self.document, self.canvas = document, canvas
         self.any_link = False
-        self.details = label(wrap=False)
-        self.details.setObjectName("hover")
-        self.details.setParent(canvas)
-        self.details.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self.details.hide()
+        self.camera, self.basemap = Camera(canvas), Feed(canvas)
+        self.note, self.coordinates = floating_label(canvas, small=True), floating_label(canvas, small=True)
+        self.details = floating_label(canvas)
+        self.coloured_by: ColourBy | None = None
+        self._colouring: Colouring | None = None
+        self._colouring_from: tuple[object, ...] = ()
+        self._answer: object = None
         self._pins = np.zeros((0, 2))
         self._pointer: Floats | None = None
         # One edit sends several signals, and the look is worked out once for all of them.
@@ -43,32 +54,68 @@ class MapPresenter(QObject):
         document.view_changed.connect(self._refreshing.start)
         document.selection_changed.connect(self._unpin)
         canvas.hovered.connect(self._hover)
+        canvas.frames.ready.connect(self._show_note)
+        self.basemap.changed.connect(self._refreshing.start)
 
     @property
     def settled(self) -> bool:
         """Whether the map on screen is up to date."""
-        return not self._refreshing.isActive() and self.canvas.frames.settled
+        return not self._refreshing.isActive() and self.canvas.frames.settled and self.basemap.settled
 
     def refresh(self) -> None:
         self._refreshing.stop()
         document = self.document
-        if document.loaded:
-            scene = scene_for(document.project.atlas)
-            look = look_of(scene, document.project, document.shown, document.hidden)
-            look.selected, look.pins = scene.positions(document.selected_regions), self._pins
-            look.mark(document.selected_links, "", colours.SELECTED, weight=1.5)
-            self.canvas.show_look(scene, look)
+        if not document.loaded:
+            return
+        project, shown = document.project, document.shown
+        answer = project.answer.result if project.answer and shown and shown.subject is project.answer.result else None
+        if answer is not None and answer is not self._answer:
+            # A new answer is first seen in its own colours.
+            self._answer, self.coloured_by = answer, None
+        scene = scene_for(project.atlas)
+        look = look_of(scene, project, shown, document.hidden, self._colour())
+        look.selected, look.pins = scene.positions(document.selected_regions), self._pins
+        look.selected_links = np.array(sorted(document.selected_links), dtype=np.int64)
+        look.basemap = self.basemap.source
+        self.canvas.show_look(scene, look)
+        if not self.any_link:
+            self.camera.follow(answer, whole=look.shaded and not look.subtitle)
+
+    def colour_by(self, choice: ColourBy | None) -> None:
+        """Colour the regions by a column or a group, or with None by the groups or the result."""
+        self.coloured_by = choice
+        self._refreshing.start()
+
+    def follow_group(self) -> None:
+        """While the groups are shown, choosing a demographic one shades the map by its share."""
+        if self.document.loaded and self._colouring is not self._colour():
+            self._refreshing.start()
+
+    def _colour(self) -> Colouring | None:
+        document, choice = self.document, self.coloured_by
+        network, goal = document.project.network, document.shown.goal if document.shown else document.project.goal
+        if choice is None and document.shown is None and document.current_group in demographic_groups(goal):
+            choice = ColourBy(document.current_group or "", group=True)
+        made_from = (choice, network, goal.groups, goal.weight) if choice else ()
+        if made_from != self._colouring_from:
+            self._colouring_from = made_from
+            self._colouring = colouring_of(network, goal, choice) if choice else None
+        return self._colouring
 
     def stop(self) -> None:
         self._refreshing.stop()
         self._hovering.stop()
         self.canvas.frames.stop()
+        self.basemap.stop()
 
     def hit(self, pixel: Floats) -> Hit:
         if self._refreshing.isActive():
             self.refresh()
-        scene, look = self.canvas.scene, self.canvas.look
-        return hit_at(scene, look, self.canvas.view, pixel, any_link=self.any_link) if scene and look else Hit()
+        scene, look, frame = self.canvas.scene, self.canvas.look, self.canvas.frames.latest
+        if scene is None or look is None:
+            return Hit()
+        drawn = frame.drawn if frame and frame.request.scene is scene else Drawn()
+        return hit_at(scene, look, drawn, self.canvas.view, pixel, any_link=self.any_link)
 
     def go_to(self, regions: Iterable[str] = (), links: Iterable[int] = (), *, zoom: bool = True) -> None:
         """Zoom to some regions and links or, without `zoom`, only bring them into view."""
@@ -92,13 +139,22 @@ class MapPresenter(QObject):
     def _start_afresh(self) -> None:
         self._hover(None)
         self._unpin()
+        self.coloured_by = None
+        self.camera.reset()
         self.refresh()
-        self.canvas.fit()
+
+    def _show_note(self) -> None:
+        frame, source = self.canvas.frames.latest, self.basemap.source
+        notes = [source.problem if source else "", _THINNED if frame and frame.drawn.thinned_marks else ""]
+        say(self.note, "\n".join(filter(None, notes)))
+        self.note.adjustSize()
+        self.note.move(max(self.canvas.width() - self.note.width() - 12, 0), 10)
 
     def _hover(self, pixel: Floats | None) -> None:
         self._pointer = pixel
         if pixel is None:
             self.details.hide()
+            self.coordinates.hide()
             self.canvas.outline(None)
         elif not self._hovering.isActive():
             self._hovering.start()
@@ -111,10 +167,11 @@ class MapPresenter(QObject):
         if hit.link is not None:
             self.details.setText(link_details(document.project, document.shown, hit.link))
         elif hit.region is not None:
-            self.details.setText(region_details(document.project, document.shown, hit.region))
-        if pixel is not None:
-            self.details.adjustSize()
-            size = np.array([self.details.width(), self.details.height()])
-            fits = pixel + _HOVER_OFFSET + size < [self.canvas.width(), self.canvas.height()]
-            x, y = np.maximum(np.where(fits, pixel + _HOVER_OFFSET, pixel - _HOVER_OFFSET - size), 0).tolist()
-            self.details.move(int(x), int(y))
+            self.details.setText(region_details(document.project, document.shown, hit.region, self._colouring))
+        if pixel is not None and (scene := self.canvas.scene) and len(scene.parts):
+            view, (right, up) = self.canvas.view, _COORDINATES_FROM_CORNER
+            move_beside(self.details, pixel, view)
+            say(self.coordinates, coordinates(scene.projection, view, pixel))
+            self.coordinates.adjustSize()
+            size = self.coordinates.size()
+            self.coordinates.move(max(view.width - right - size.width(), 0), view.height - up - size.height())

@@ -47,7 +47,11 @@ class Projection:
             places = np.column_stack(transformer(LON_LAT, self.plane.crs).transform(*places.T.tolist()))
         return self.points(places)
 
+    def to_lon_lat(self, points: Floats) -> Floats:
+        """Longitudes may pass 180, as the scene's do."""
+        return self.plane.lon_lat(points / self.stretch)
+
     def metres_a_unit(self, x: float, y: float, step: float) -> float:
         """True metres in one unit of the scene, eastwards from a place; NaN off the Earth."""
-        (lon, lat), (next_lon, next_lat) = self.plane.lon_lat(np.array([[x, y], [x + step, y]]) / self.stretch)
+        (lon, lat), (next_lon, next_lat) = self.to_lon_lat(np.array([[x, y], [x + step, y]]))
         return float(_EARTH.inv(lon, lat, next_lon, next_lat)[2]) / step

@@ -8,6 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 import shapely
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from faircut.arrays import Floats, Ints, Mask, chunks
 from faircut.atlas.atlas import Atlas
@@ -71,7 +73,9 @@ class Scene:
             self.link_layers
         ]
         self.lines = [self._layer_lines(at) for at in range(len(atlas.layers))]
+        self.link_bounds, self.link_lengths = self._link_extents()
         self.edges, self.across = self._edges()
+        self._neighbours = np.unique(np.column_stack([self.edges.owners, self.across])[self.across >= 0], axis=0)
         self.bounds = padded(shapely.total_bounds(self.parts) if len(self.parts) else np.zeros(4), self._least_span())
         self.positions = lru_cache(maxsize=2048)(self._positions)
 
@@ -84,6 +88,12 @@ class Scene:
 
     def _positions(self, regions: frozenset[str]) -> Ints:
         return self.atlas.network.positions(regions)
+
+    def patches(self, chosen: Mask) -> Ints:
+        """A number for each region, which chosen regions share if they join up along borders."""
+        one, other = self._neighbours[chosen[self._neighbours].all(axis=1)].T
+        graph = sparse.coo_array((np.ones(len(one), dtype=bool), (one, other)), shape=(len(chosen), len(chosen)))
+        return np.asarray(connected_components(graph, directed=False)[1])
 
     def segments(self, shapes: np.ndarray) -> Segments:
         parts, owners = self.projection.parts(shapes)
@@ -115,6 +125,17 @@ class Scene:
             ends.append(chunk.ends)
             whose.append(owners[some][chunk.owners])
         return Segments.of(np.concatenate(ends), np.concatenate(whose))
+
+    def _link_extents(self) -> tuple[Floats, Floats]:
+        """A box around each link, and about how long it is. A crossing is a point; a link with no position is NaN."""
+        bounds = np.hstack([self.places, self.places])
+        for at, (layer, lines) in enumerate(zip(self.atlas.layers, self.lines, strict=True)):
+            if len(links := np.flatnonzero((self.link_layers == at) & ~self.crossings)):
+                boxes = np.full((len(layer.costs), 4), np.nan)
+                np.fmin.at(boxes[:, :2], lines.owners, lines.bounds[:, :2])
+                np.fmax.at(boxes[:, 2:], lines.owners, lines.bounds[:, 2:])
+                bounds[links] = boxes[self.link_features[links]]
+        return bounds, np.nan_to_num(np.hypot(*(bounds[:, 2:] - bounds[:, :2]).T))
 
     def _edges(self) -> tuple[Segments, Ints]:
         areas, joined = self.areas, ~self.areas.starts[1:]

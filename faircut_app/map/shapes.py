@@ -86,6 +86,18 @@ def lengths_in(ends: Floats, view: View) -> Floats:
     return np.minimum(np.hypot(*(ends[:, 1] - ends[:, 0]).T), view.width)
 
 
+def points_along(ends: Floats, view: View, step: float) -> tuple[Floats, Ints]:
+    """Points about `step` pixels apart on the part of each segment that is in the picture, and whose each is."""
+    start, along = ends[:, 0], ends[:, 1] - ends[:, 0]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        limits = np.sort([-start / along, ([view.width, view.height] - start) / along], axis=0)
+    first, last = np.fmax(np.fmax(*limits[0].T), 0), np.fmin(np.fmin(*limits[1].T), 1)
+    counts = np.ceil(np.clip(last - first, 0, 1) * np.hypot(*along.T) / step).astype(np.int64)
+    segment = np.repeat(np.arange(len(ends)), counts)
+    share = (np.arange(len(segment)) - np.repeat(np.cumsum(counts) - counts, counts) + 0.5) / counts[segment]
+    return start[segment] + (first[segment] + share * (last - first)[segment])[:, None] * along[segment], segment
+
+
 def overdraw(ends: Floats, view: View) -> float:
     """About how many of the lines pass over a pixel, where they are thick."""
     step = max(len(ends) // 4000, 1)

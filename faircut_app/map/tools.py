@@ -50,6 +50,7 @@ class MapTools(QObject):
         self.tool = Tool.SELECT
         self._link_start: str | None = None
         self.document.replaced.connect(lambda: self._start_link(None))
+        self.changed.connect(presenter.follow_group)
         self.canvas.clicked.connect(self._click)
         self.canvas.brushed.connect(self._brush)
         self.canvas.lassoed.connect(self._lasso)

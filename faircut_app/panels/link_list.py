@@ -1,30 +1,83 @@
-"""A list of links, tied to the map."""
+"""A result's closures, numbered as on the map and tied to it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from enum import Enum
 
-from faircut.model import Network
+import numpy as np
+
+from faircut.arrays import Ints
+from faircut.atlas.closure_list import ClosureList, Subtotal, closures_of
+from faircut.model import Lottery, Network, Plan
+from faircut.text import percent
 from faircut_app.map.presenter import MapPresenter
 from faircut_app.widgets.table import Column, Table
 
 
+class Listing(Enum):
+    EACH = "Each closure"
+    PAIR = "By pair"
+    REGION = "By region"
+
+
 class LinkList(Table):
+    """Rows are keyed from 1, so that a closure's key is its number."""
+
     def __init__(self, presenter: MapPresenter) -> None:
         super().__init__()
         self.presenter, self.document = presenter, presenter.document
+        self._row_of: Ints = np.zeros(0, np.int64)
+        self.setAccessibleName("Links to close")
         self.show_at_least(4)
         self.picked.connect(self._select)
         self.opened.connect(lambda: presenter.go_to(links=self.document.selected_links))
         self.document.selection_changed.connect(self._follow_selection)
 
     def show_links(self, network: Network, links: Iterable[int], figure: Column) -> None:
-        self.show_rows([Column("Between", network.link_name), figure], links)
+        answer = self.document.project.answer
+        assert answer is not None
+        self.show_result(answer.result)
+
+    def show_result(self, result: Plan | Lottery, listing: Listing = Listing.EACH) -> None:
+        closures = closures_of(self.document.project.atlas, result)
+        if listing is Listing.EACH:
+            self._row_of = closures.numbers_of(np.arange(result.network.link_count))
+            self._show_closures(closures, chances=isinstance(result, Lottery))
+        else:
+            subtotals = closures.by_region() if listing is Listing.REGION else closures.by_pair()
+            self._row_of = np.zeros(result.network.link_count, np.int64)
+            for key, subtotal in enumerate(subtotals, start=1):
+                self._row_of[list(subtotal.links)] = key
+            self._show_subtotals(subtotals, "Exposed region" if listing is Listing.REGION else "Between")
         self._follow_selection()
 
-    def _follow_selection(self) -> None:
-        self.pick(self.document.selected_links)
+    def _show_closures(self, closures: ClosureList, chances: bool) -> None:
+        line = closures.numbered
+        columns = [
+            Column("No.", int, 38 if len(closures) < 1000 else 46, numeric=True),
+            Column("Closure", lambda key: line(key).title),
+        ]
+        if len(closures.links) > len(closures):
+            columns.append(Column("Links", lambda key: len(line(key).links), 44, numeric=True))
+        if chances:
+            columns.append(Column("Chance", lambda key: line(key).chance, 60, numeric=True, written=percent))
+        else:
+            columns.append(Column("Cost", lambda key: line(key).cost, 60, numeric=True))
+        self.show_rows(columns, range(1, len(closures) + 1))
 
-    def _select(self, links: list[int]) -> None:
-        self.document.select(links=links)
+    def _show_subtotals(self, subtotals: Sequence[Subtotal], title: str) -> None:
+        columns = [
+            Column(title, lambda key: subtotals[key - 1].title),
+            Column("Links", lambda key: len(subtotals[key - 1].links), 52, numeric=True),
+            Column("Cost", lambda key: subtotals[key - 1].cost, 76, numeric=True),
+        ]
+        self.show_rows(columns, range(1, len(subtotals) + 1))
+
+    def _follow_selection(self) -> None:
+        links = [link for link in self.document.selected_links if link < len(self._row_of)]
+        self.pick(self._row_of[links].tolist())
+
+    def _select(self, keys: list[int]) -> None:
+        self.document.select(links=np.flatnonzero(np.isin(self._row_of, keys)).tolist())
         self.presenter.go_to(links=self.document.selected_links, zoom=False)

@@ -12,7 +12,7 @@ import faircut
 from faircut import Goal, Group, Project
 from faircut_app.map import colours
 from faircut_app.map.furniture import scale_length
-from faircut_app.map.look import Look, _graded
+from faircut_app.map.results import graded
 from faircut_app.map.tools import Tool
 from tests.support.maps import load, regions, roads
 from tests.support.user import NO_KEYS, moved_to
@@ -73,9 +73,8 @@ def test_a_layer_can_be_hidden(planner):
 
 @pytest.mark.parametrize("most", [5 / 120, 1 / 3, 0.7, 0.999])
 def test_only_a_certain_closure_is_drawn_as_one(most):
-    look = Look("", (), [], np.zeros(0, int), np.zeros(0, int), [])
-    _graded(look, np.array([0, most / 5, most]), "{}", "certain")
-    assert [(mark.links.tolist(), mark.crossed) for mark in look.marks] == [([1], False), ([2], False)]
+    marks = graded(np.array([0, most / 5, most]), "{}", "certain")
+    assert [(mark.links.tolist(), mark.crossed) for mark in marks] == [([1], False), ([2], False)]
 
 
 @pytest.fixture
@@ -95,8 +94,8 @@ def test_users_text_stays_text_in_labels_and_tooltips(marked_up):
         label.textFormat() == Qt.TextFormat.PlainText for label in window.findChildren(QLabel) if "<" in label.text()
     )
     rows, shown = marked_up.panel.result.details.closures.rows, QTextDocument()
-    shown.setHtml(rows.data(rows.index(0, 0), Qt.ItemDataRole.ToolTipRole))
-    assert shown.toPlainText() == f"Dale – {MARKUP}"
+    shown.setHtml(rows.data(rows.index(0, 1), Qt.ItemDataRole.ToolTipRole))
+    assert shown.toPlainText() == f"R3: Dale – {MARKUP}"
 
 
 def test_the_briefing_has_every_part_and_keeps_text_as_text(marked_up, tmp_path):

@@ -3,6 +3,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QColorDialog, QInputDialog
 
+from faircut.atlas.closure_list import closures_of
 from faircut_app.map.tools import Tool
 from tests.support import oracles
 
@@ -137,9 +138,10 @@ def test_tables_and_the_map_share_a_selection(planner):
     planner.solve()
     closures = planner.panel.result.details.closures
     planner.click_row(closures, 1)
-    assert planner.document.selected_links == {planner.project.answer.result.closed[1]}
-    planner.click_map(planner.project.answer.result.closed[2])
-    assert closures.picked_keys() == [planner.project.answer.result.closed[2]]
+    numbered = closures_of(planner.project.atlas, planner.project.answer.result).numbered
+    assert planner.document.selected_links == set(numbered(2).links)
+    planner.click_map(numbered(3).links[0])
+    assert closures.picked_keys() == [3]
 
 
 def test_cells_and_costs_are_edited_and_undone(planner):

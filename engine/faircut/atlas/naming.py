@@ -66,8 +66,14 @@ def road_names(layer: LinkLayer) -> np.ndarray:
 def road_classes(layer: LinkLayer) -> np.ndarray:
     """Each feature's class, such as "cycleway" or "rail"; blank where it has none."""
     if layer not in _road_classes:
-        _road_classes[layer] = _first_filled(layer.features, _CLASS_COLUMNS)
+        priced_by = getattr(getattr(layer, "source", None), "cost_by", None)
+        _road_classes[layer] = _first_filled(layer.features, [priced_by] if priced_by else _CLASS_COLUMNS)
     return _road_classes[layer]
+
+
+def feature_names(features: pd.DataFrame, column: str | None) -> np.ndarray:
+    """Each feature's text in a column or, if none is given, its name."""
+    return _first_filled(features, [column] if column else ("name", "name_en", "nom", "nombre", "nome", "label"))
 
 
 def class_title(name: str) -> str:
@@ -99,7 +105,7 @@ def titled(road: str, one: str, other: str) -> str:
 
 def _columns(table: pd.DataFrame, wanted: Iterable[str]) -> list[pd.Series]:
     present = {str(column).strip().casefold(): column for column in table.columns}
-    return [table[present[name]] for name in wanted if name in present]
+    return [table[present[key]] for name in wanted if (key := name.strip().casefold()) in present]
 
 
 def _first_filled(table: pd.DataFrame, wanted: Iterable[str]) -> np.ndarray:

@@ -1,0 +1,1 @@
+"""A picture of the ground under the regions, from a file of tiles or a tile server."""

@@ -1,0 +1,54 @@
+"""Moves the map to a result, but never from under a user who is at work on it."""
+
+from __future__ import annotations
+
+from faircut.arrays import Floats
+from faircut_app.map.canvas import MapCanvas
+from faircut_app.map.framing import result_bounds, view_of
+
+# A frame is kept for another result that fits in it, unless that could be shown this many times larger.
+_WORTH_MOVING = 2.0
+
+
+class Camera:
+    """It follows what is shown until the user pans, zooms or fits the map, and again from each new answer."""
+
+    def __init__(self, canvas: MapCanvas) -> None:
+        self.canvas = canvas
+        self._following, self._framed = True, canvas.framed
+        self._answer: object = None
+
+    def reset(self) -> None:
+        self.canvas.fit()
+        self._following, self._framed, self._answer = True, None, None
+
+    def frame_result(self) -> None:
+        self._following = True
+        self._frame(self._bounds())
+
+    def follow(self, answer: object, whole: bool) -> None:
+        """`answer` is the solved result, if that is what is shown. A shading of every region wants the `whole` map."""
+        canvas, bounds = self.canvas, None if whole else self._bounds()
+        self._following &= canvas.fitted and canvas.framed is self._framed
+        if answer is not None and answer is not self._answer:
+            self._answer = answer
+            if bounds is None or self._following or canvas.fitted or not self._shows(bounds):
+                self._following |= canvas.fitted or bounds is not None
+                if self._following:
+                    self._frame(bounds)
+        elif self._following and (bounds is None or not self._shows(bounds)):
+            self._frame(bounds)
+
+    def _bounds(self) -> Floats | None:
+        scene, look = self.canvas.scene, self.canvas.look
+        return result_bounds(scene, look) if scene and look else None
+
+    def _frame(self, bounds: Floats | None) -> None:
+        self._framed = bounds
+        self.canvas.frame(bounds)
+
+    def _shows(self, bounds: Floats) -> bool:
+        view, scene = self.canvas.view, self.canvas.scene
+        assert scene is not None
+        best = view_of(scene, bounds, view.width, view.height)
+        return bool(view.sees(bounds.reshape(2, 2)).all()) and best.scale < _WORTH_MOVING * view.scale

@@ -1,0 +1,174 @@
+"""Links that stand out. Where they are too many to tell apart, the dearest stand for the rest."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QPointF
+
+from faircut.arrays import Floats, Ints, Mask, chunks
+from faircut_app.map import colours, shapes, symbols
+from faircut_app.map.look import NUMBERS
+from faircut_app.map.room import CROSSED, TAKEN
+from faircut_app.map.sheet import Entry, Sheet, Sign, Steps
+from faircut_app.map.styles import Mark, Stroke
+
+_LINK_BATCH = 60
+# The most closures in view that are drawn boldly, and the most pixels of line that they may take.
+_MOST_BOLD, _MOST_BOLD_INK = 90, 9000
+# The same for a fine line.
+_MOST_FINE, _MOST_FINE_INK = 150, 30_000
+_DEAREST, _LEAST_PIXELS = 12, 14
+
+
+@dataclass(frozen=True)
+class Placed:
+    """A mark's boldly drawn links, and the pixel at which each has its sign."""
+
+    mark: Mark
+    links: Ints
+    spots: Floats
+
+
+def marks_with_selection(sheet: Sheet) -> list[Mark]:
+    """A selected region brings out its own closures, however many there are elsewhere."""
+    look, network = sheet.look, sheet.look.atlas.network
+    links = look.selected_links
+    if sheet.drawn.thinned_marks and look.closures is not None:
+        closed = look.closures.links
+        theirs = np.isin(network.tails[closed], look.selected) | np.isin(network.heads[closed], look.selected)
+        if theirs.any() and not len(links):
+            return [Mark(closed[theirs], "Closed link of the selection", colours.SELECTED, True, asked_for=True)]
+    return [Mark(links, "Selected link", colours.SELECTED, weight=1.4, asked_for=True)] if len(links) else []
+
+
+def draw_marks(sheet: Sheet) -> Generator[None, None, list[Placed]]:
+    placed, marks = [], sheet.look.marks
+    for mark in marks:
+        placed.append((yield from _draw(sheet, mark, max(_DEAREST // len(marks), 4))))
+    for mark in marks_with_selection(sheet):
+        placed.append((yield from _draw(sheet, mark, _DEAREST)))
+    return placed
+
+
+def _draw(sheet: Sheet, mark: Mark, dearest: int) -> Generator[None, None, Placed]:
+    bold, fine, whole = _choose(sheet, mark, dearest)
+    colour, label = mark.colour or sheet.ink, mark.label
+    yield
+    if len(fine):
+        ends = (yield from _lines(sheet, fine))[0]
+        stroke = Stroke(colour, 1, 0.3 + 0.4 * min(mark.weight, 1), (4, 3) if mark.dashed else ())
+        if (depth := shapes.overdraw(ends, sheet.view)) > 2:
+            yield from sheet.veil(ends, colour, depth, stroke.opacity)
+        else:
+            stroke = stroke if depth > 0.2 else replace(stroke, width=1 + mark.weight, opacity=stroke.opacity + 0.25)
+            yield from sheet.stroke(ends, [stroke])
+        sheet.drawn.marks.append(Entry(label, (stroke,)))
+    if len(fine) or not whole:
+        label = f"{label} ({'the dearest' if len(fine) or len(bold) <= 2 * dearest else 'within this view'})"
+    ends, owners = yield from _lines(sheet, bold)
+    strokes = _strokes(sheet, mark, slim=not sheet.scene.crossings[bold].all() and len(bold) > 8)
+    yield from sheet.stroke(ends, strokes)
+    if len(bold) or (whole and not len(fine)):
+        sheet.drawn.marks.append(Entry(label, strokes, _legend_sign(sheet, mark)))
+    sheet.drawn.links += [bold, fine]
+    sheet.drawn.thinned_marks |= not whole
+    return Placed(mark, bold, _keep_clear(sheet, bold, ends, owners))
+
+
+def _choose(sheet: Sheet, mark: Mark, dearest: int) -> tuple[Ints, Ints, bool]:
+    """The links to draw boldly, those to draw finely, and whether that is all of those in view."""
+    scene, view = sheet.scene, sheet.view
+    links = mark.links[view.sees(scene.link_bounds[mark.links])]
+    lengths = np.minimum(scene.link_lengths[links] * view.scale, view.width)
+    numbers = sheet.look.numbers_of(links)
+    # Links with no number stand alone, after the numbered and the dearest first.
+    by_cost = np.argsort(np.argsort(-sheet.look.atlas.network.costs[links], kind="stable"))
+    ranks = np.where(numbers > 0, numbers, len(scene.places) + 1 + by_cost)
+
+    def within(among: Mask, most: int, ink: float) -> tuple[bool, bool]:
+        first = np.unique(ranks[among], return_index=True)[1]
+        return len(first) <= most, bool(lengths[among][first].sum() <= ink)
+
+    everything = np.ones(len(links), dtype=bool)
+    if all(within(everything, _MOST_BOLD, _MOST_BOLD_INK)) or within(everything, _DEAREST, 0)[0]:
+        return links, links[:0], True
+    near = sheet.in_sight(view.to_pixels(scene.link_bounds[links, :2]))
+    near &= sheet.in_sight(view.to_pixels(scene.link_bounds[links, 2:]))
+    top = near & np.isin(ranks, np.unique(ranks[near])[:dearest])
+    if top.any() and not scene.crossings[links[top]].all() and np.median(lengths[top]) < _LEAST_PIXELS:
+        top[:] = False
+    if mark.asked_for or any(within(everything, _MOST_FINE, _MOST_FINE_INK)):
+        return links[top], links[~top], True
+    return links[near if all(within(near, _MOST_BOLD, _MOST_BOLD_INK)) else top], links[:0], False
+
+
+def _lines(sheet: Sheet, links: Ints) -> Generator[None, None, tuple[Floats, Ints]]:
+    """The links' segments in pixels, and the position in `links` that each belongs to."""
+    ends, owners = [np.zeros((0, 2, 2))], [np.zeros(0, np.int64)]
+    for rows in chunks(len(links), _LINK_BATCH):
+        segments = sheet.scene.link_segments(links[rows])
+        seen = sheet.view.sees(segments.bounds)
+        ends.append(sheet.view.to_pixels(segments.ends[seen]))
+        owners.append(segments.owners[seen] + rows.start)
+        yield
+    return np.concatenate(ends), np.concatenate(owners)
+
+
+def _strokes(sheet: Sheet, mark: Mark, slim: bool) -> tuple[Stroke, ...]:
+    width = 1.2 + (1.0 if slim else 2.2) * mark.weight
+    line = Stroke(mark.colour or sheet.ink, width, min(0.45 + 0.7 * mark.weight, 1), (5, 3) if mark.dashed else ())
+    return (Stroke(sheet.casing, width + 2, 0.85), line) if mark.weight > 0.3 else (line,)
+
+
+def _keep_clear(sheet: Sheet, links: Ints, ends: Floats, owners: Ints) -> Floats:
+    """Keep words off the lines, and return each link's spot: its crossing, or the middle of what shows of it."""
+    points, segment = shapes.points_along(ends, sheet.view, 4)
+    whose, crossings = owners[segment], sheet.scene.crossings[links]
+    sheet.room.cover(points, 2, CROSSED)
+    spots, visible = sheet.view.to_pixels(sheet.scene.places[links]), sheet.in_sight(points)
+    for at in np.flatnonzero(~crossings).tolist():
+        if len(along := np.flatnonzero(visible & (whose == at))):
+            spots[at] = points[along[len(along) // 2]]
+    return spots
+
+
+def is_numbered(sheet: Sheet, links: Ints) -> Mask:
+    return (sheet.look.numbers_of(links) > 0) & (NUMBERS not in sheet.look.hidden)
+
+
+def _sign(sheet: Sheet, mark: Mark, radius: float) -> Sign | None:
+    """A no-entry sign for a closure, or a dot that grows with the chance of one."""
+    colour = mark.colour or sheet.ink
+    if mark.crossed:
+        return partial(symbols.no_entry, colour=colour, casing=sheet.casing, radius=radius)
+    if 0.3 < mark.weight < 1 or mark.dashed:
+        return partial(symbols.dot, colour=colour, casing=sheet.casing, radius=min(1.4 + 3 * mark.weight, radius))
+    return None
+
+
+def _legend_sign(sheet: Sheet, mark: Mark) -> Sign | None:
+    if mark.crossed and is_numbered(sheet, mark.links).all():
+        return partial(symbols.badge, number=1, colour=mark.colour or sheet.ink, casing=sheet.casing)
+    return _sign(sheet, mark, 6)
+
+
+def draw_signs(sheet: Sheet, placed: list[Placed]) -> Steps:
+    """Numbered closures get only a dot here: their badges follow, once the outbreak has its name."""
+    radius = 6 if sum(len(part.links) for part in placed) < 60 else 4
+    for part in placed:
+        mark, numbered = part.mark, is_numbered(sheet, part.links)
+        small = partial(symbols.dot, colour=mark.colour or sheet.ink, casing=sheet.casing, radius=3)
+        for among, sign, size in (
+            (numbered, small if mark.crossed else _sign(sheet, mark, 4), 3),
+            (~numbered, _sign(sheet, mark, radius), radius),
+        ):
+            spots = part.spots[among & np.isfinite(part.spots).all(axis=1)]
+            sheet.room.cover(spots, size, TAKEN)
+            for x, y in spots.tolist() if sign else ():
+                assert sign is not None
+                sign(sheet.painter, QPointF(x, y))
+                yield
