@@ -14,6 +14,7 @@ from faircut.analysis.sweep import Sweep
 from faircut.samples import sample_titles
 from faircut_app.flows.exporting import Exporting
 from faircut_app.flows.importing import Importing
+from faircut_app.flows.keeping import Keeping
 from faircut_app.flows.projects import Projects
 from faircut_app.flows.solving import Solving
 from faircut_app.map import look
@@ -39,6 +40,7 @@ class Controls:
     projects: Projects
     importing: Importing
     solving: Solving
+    keeping: Keeping
     exporting: Exporting
     selection: QMenu
     more_layers: QMenu
@@ -113,6 +115,9 @@ class Commands(QObject):
         self.redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
         self._icons |= {self.undo: "undo", self.redo: "redo"}
         self.solve = self._action("&Solve fair containment", controls.solving.solve, "Ctrl+Return")
+        self.keep = self._action(
+            "&Keep this result…", lambda: controls.keeping.keep(controls.exporting.subject), "Ctrl+K"
+        )
         self.stop = self._action("Sto&p", self.space.jobs.stop, "Ctrl+.", always=True)
         self.escape = self._action("Select &nothing", self._escape, "Esc")
         self.tools: dict[Tool, QAction] = {}
@@ -190,7 +195,9 @@ class Commands(QObject):
         zooms, theme = (self.zoom_in, self.zoom_out, self.fit), menu("T&heme", *self.themes.values())
         for top in (
             menu("&File", *opening, None, self.save, self.save_as, self.export, None, self.quit),
-            menu("&Edit", self.undo, self.redo, None, *tools, None, self.escape, None, self.solve, self.stop),
+            menu(
+                "&Edit", self.undo, self.redo, None, *tools, None, self.escape, None, self.solve, self.stop, self.keep
+            ),
             controls.selection,
             menu("&View", *self.pages, None, *zooms, None, self.tables, *self._parts.values(), theme),
             menu("&Help", self.guide, self.keys, None, about),
@@ -240,7 +247,8 @@ class Commands(QObject):
             action.setEnabled(free and borderless and len(scene_for(atlas).areas.owners) > 0)
         for action in (self.export_closures, self.export_briefing):
             action.setEnabled(shown is not None)
-        self.export_regions.setEnabled(shown is not None and not isinstance(shown.subject, Sweep))
+        for action in (self.export_regions, self.keep):
+            action.setEnabled(shown is not None and not isinstance(shown.subject, Sweep))
 
     def paint_icons(self) -> None:
         for action, name in self._icons.items():

@@ -10,18 +10,25 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from faircut.analysis.answer import Answer
 from faircut.analysis.sweep import Sweep
 from faircut.analysis.whatif import Route
 from faircut.model import Goal, Lottery, Plan
-from faircut.project.state import Project
+from faircut.project.kept import KeptResult, suggested_name
+from faircut.project.sketch import Sketch
+from faircut.project.state import RESULTS, Project
 from faircut_app.overlay import Overlay
 
 _UNDO_LIMIT = 500
+# The fields of a project that edits change, and that undo brings back.
+_INPUTS = ("atlas", "goal", "settings", "spread_setup", "what_if", "cover")
+# On a sample, a solve that took less than this is not worth a prompt to save.
+_QUICK_SECONDS = 10.0
 
 
 @dataclass(frozen=True)
 class Shown:
-    """A result on the map, with the goal that it answers and a sentence about it."""
+    """A result on the map, with the goal that it answers and a sentence about it. It may be a `kept` one."""
 
     title: str
     goal: Goal
@@ -30,6 +37,7 @@ class Shown:
     current: bool = True
     route: Route | None = None
     overlay: Overlay | None = None
+    kept: KeptResult | None = None
 
 
 class Document(QObject):
@@ -51,7 +59,8 @@ class Document(QObject):
         self.history = QUndoStack(self)
         self.history.setUndoLimit(_UNDO_LIMIT)
         self._project: Project | None = None
-        self._kept: Project | None = None
+        self._saved: Project | None = None
+        self.runner_up: KeptResult | None = None
         self.path: Path | None = None
         self.loaded = False
         self.opening = 0
@@ -70,16 +79,18 @@ class Document(QObject):
     @property
     def modified(self) -> bool:
         """Whether closing would lose work. Merely solving a sample is not worth a prompt."""
-        if not self.loaded or self._kept is None:
+        if not self.loaded or self._saved is None:
             return self.loaded
-        now, kept = self.project, self._kept
-        parts = ("atlas", "sweep", "answer", "curve") if self.path else ("atlas", "sweep")
-        if any(getattr(now, part) is not getattr(kept, part) for part in parts):
+        now, saved = self.project, self._saved
+        if _inputs_differ(now, saved) or now.kept != saved.kept:
             return True
-        return (now.goal, now.settings) != (kept.goal, kept.settings)
+        changed = {part for part in RESULTS if getattr(now, part) is not getattr(saved, part)}
+        answer = now.answer
+        hard_won = answer is not None and (answer.draw_seed is not None or answer.result.seconds > _QUICK_SECONDS)
+        return bool(changed if self.path or hard_won else changed & {"sweep"})
 
     def open(self, project: Project, path: Path | None = None, *, unsaved: bool = False) -> None:
-        self._project, self._kept, self.path = project, None if unsaved else project, path
+        self._project, self._saved, self.path = project, None if unsaved else project, path
         self._start_afresh(loaded=True)
         self.groups_may_overlap = overlapping(project.goal)
         self.replaced.emit()
@@ -97,16 +108,15 @@ class Document(QObject):
         self.opening += 1
         self.history.clear()
         self.selected_regions, self.selected_links, self.hidden = frozenset(), frozenset(), frozenset()
-        self.shown = self.current_group = None
+        self.shown = self.current_group = self.runner_up = None
 
     def mark_saved(self, project: Project, path: Path) -> None:
-        self._kept, self.path = project, path
+        self._saved, self.path = project, path
         self.saved.emit()
 
     def edit(self, title: str, project: Project, gesture: object = None) -> None:
         """Make a change that can be undone. Consecutive changes with one `gesture` are undone together."""
-        now = self.project
-        if project.atlas is not now.atlas or (project.goal, project.settings) != (now.goal, now.settings):
+        if _inputs_differ(project, self.project):
             self.history.push(_Edit(title, self, project, gesture))
 
     def edit_goal(self, title: str, goal: Goal, gesture: object = None) -> None:
@@ -118,23 +128,42 @@ class Document(QObject):
     def set_settings(self, title: str, **fields: Any) -> None:
         self.edit(title, replace(self.project, settings=replace(self.project.settings, **fields)))
 
+    def set_what_if(self, title: str, sketch: Sketch | None) -> None:
+        self.edit(title, replace(self.project, what_if=sketch))
+
     def set_results(self, **results: Any) -> None:
         """Results are not edits: they stay through undo, and are marked out of date as the inputs move."""
-        self._project = replace(self.project, **results)
+        self._move_to(replace(self.project, **results))
         self.changed.emit()
+
+    def delete_kept(self, result: KeptResult) -> None:
+        self.history.push(_Deletion(self, result))
 
     def restore(self, state: Project) -> Project:
         """Take the inputs of `state`, and return the project as it was."""
         now = self.project
         if state.network.same_links(now.network):
-            self._project = replace(now, atlas=state.atlas, goal=state.goal, settings=state.settings)
+            self._move_to(replace(now, **{part: getattr(state, part) for part in _INPUTS}))
         else:
             # Link numbers mean something else now, so nothing that holds them may stay.
-            self._project, self.selected_links, self.shown = state, frozenset(), None
+            self._move_to(replace(state, kept=now.kept))
+            self.selected_links, self.shown = frozenset(), None
             self.selected_regions = frozenset(filter(state.network.__contains__, self.selected_regions))
         self.edited.emit()
         self.changed.emit()
         return now
+
+    def _move_to(self, project: Project) -> None:
+        """An answer that makes way stays at hand as the `runner_up`. A draw is a record, so it is kept for good."""
+        before, answer = self.project, self.project.answer
+        if answer and not (project.answer and is_same_result(answer, project.answer)):
+            leaving = KeptResult.of_answer("Previous result", before.atlas, answer)
+            if answer.draw_seed is None:
+                self.runner_up = leaving
+            elif not any(is_same_result(answer, kept.answer) for kept in project.kept):
+                draw = replace(leaving, name=project.free_name(suggested_name(answer)))
+                project = replace(project, kept=(*project.kept, draw))
+        self._project = project
 
     def select(self, regions: Iterable[str] = (), links: Iterable[int] = ()) -> None:
         # A list or a message that was made before a layer changed may name regions or links that have gone.
@@ -153,6 +182,15 @@ class Document(QObject):
     def set_visible(self, part: str, visible: bool) -> None:
         self.hidden = self.hidden - {part} if visible else self.hidden | {part}
         self.view_changed.emit()
+
+
+def is_same_result(earlier: Answer, later: Answer) -> bool:
+    """Whether the later answer only adds to the earlier, as a first draw or the price of fairness does."""
+    return later.result is earlier.result and earlier.draw_seed in (None, later.draw_seed)
+
+
+def _inputs_differ(one: Project, other: Project) -> bool:
+    return any(getattr(one, part) != getattr(other, part) for part in _INPUTS)
 
 
 def overlapping(goal: Goal) -> bool:
@@ -178,3 +216,22 @@ class _Edit(QUndoCommand):
 
     def mergeWith(self, other: QUndoCommand) -> bool:
         return isinstance(other, _Edit) and other.gesture is self.gesture
+
+
+class _Deletion(QUndoCommand):
+    """Keeping a result is no step of the history, or undoing an earlier edit would take the result with it."""
+
+    def __init__(self, document: Document, result: KeptResult) -> None:
+        super().__init__("Delete a kept result")
+        self.document, self.result, self.place = document, result, document.project.kept.index(result)
+
+    def redo(self) -> None:
+        self.document.edited.emit()
+        self.document.set_results(kept=tuple(kept for kept in self.document.project.kept if kept is not self.result))
+
+    def undo(self) -> None:
+        project = self.document.project
+        if (name := project.free_name(self.result.name)) != self.result.name:
+            self.result = replace(self.result, name=name)
+        self.document.edited.emit()
+        self.document.set_results(kept=(*project.kept[: self.place], self.result, *project.kept[self.place :]))

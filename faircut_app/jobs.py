@@ -120,6 +120,34 @@ class Jobs(QObject):
             call()
 
 
+class Latest:
+    """Background work of which only the newest request matters. One runs at a time, and only the last one reports."""
+
+    def __init__(self, jobs: Jobs, title: str, on_outcome: Callable[[Any], None]) -> None:
+        self._jobs, self._title, self._on_outcome = jobs, title, on_outcome
+        self._next: Callable[[], object] | None = None
+        self._running = self._wanted = False
+
+    def start(self, work: Callable[[], object]) -> None:
+        """The outcome is what `work` returns, or its error."""
+        self._wanted = not self._running
+        if self._running:
+            self._next = work
+        else:
+            self._running = True
+            self._jobs.start(self._title, lambda _: work(), self._finish, on_error=self._finish, background=True)
+
+    def drop(self) -> None:
+        self._next, self._wanted = None, False
+
+    def _finish(self, outcome: object) -> None:
+        work, self._next, self._running = self._next, None, False
+        if work:
+            self.start(work)
+        elif self._wanted:
+            self._on_outcome(outcome)
+
+
 def _attempt(work: Callable[[Job], Any], job: Job) -> tuple[Any, FairCutError | None]:
     try:
         return work(job), None

@@ -17,6 +17,7 @@ from faircut_app.dialogs.guide import Guide
 from faircut_app.document import Document
 from faircut_app.flows.exporting import Exporting
 from faircut_app.flows.importing import Importing
+from faircut_app.flows.keeping import Keeping
 from faircut_app.flows.projects import Projects
 from faircut_app.flows.recovery import Recovery
 from faircut_app.flows.solving import Solving
@@ -63,10 +64,11 @@ class MainWindow(QMainWindow):
             GroupsStep(space, self.tools),
             GoalStep(space, self.selection.ask_chance),
         )
-        self.panel = side_panel.SidePanel(space, self.tools, self.solving, setup)
+        self.keeping = Keeping(space)
+        self.panel = side_panel.SidePanel(space, self.tools, self.solving, self.keeping, setup)
         self.drawer = Drawer(space, self.presenter, self.selection)
         self.exporting = Exporting(space, self.canvas, self.panel.result.shown)
-        flows = self.projects, self.importing, self.solving, self.exporting
+        flows = self.projects, self.importing, self.solving, self.keeping, self.exporting
         controls = Controls(self.canvas, self.tools, *flows, self.selection, more_layers, list(self.panel.pages))
         self.commands = Commands(space, controls, self.menuBar())
         self.guide: Guide | None = None
@@ -123,6 +125,8 @@ class MainWindow(QMainWindow):
         self.importing.imported.connect(self._check_import)
         for link in (self.panel.result.export, self.panel.result.lottery.export):
             link.clicked.connect(self.commands.export_closures.trigger)
+        self.panel.result.keep.clicked.connect(self.commands.keep.trigger)
+        self.solving.set_aside.connect(self.panel.show_kept)
         self.drawer.closed.connect(lambda: self.show_drawer(False))
         self.canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.canvas.customContextMenuRequested.connect(self._pop_up)

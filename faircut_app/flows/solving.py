@@ -4,16 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QAbstractSpinBox
 
 from faircut.analysis.answer import Answer, answer, with_alternatives, with_comparison, with_steps
+from faircut.analysis.ranking import supersedes
 from faircut.analysis.sentences import replacement_sentence
 from faircut.analysis.whatif import Replacement, replacement_cost
+from faircut.atlas.atlas import Atlas
 from faircut.control import Control, Progress
 from faircut.errors import Cancelled, FairCutError, Infeasible
 from faircut.model import Goal, Plan
+from faircut.project.kept import KeptResult
 from faircut.text import percent
 from faircut_app import edits
 from faircut_app.jobs import Job
@@ -25,10 +29,14 @@ _STEPS_SECONDS = 10.0
 
 
 class Solving(QObject):
-    """`best_so_far` is the running solve's goal and plan. `has_result` fires when there is something new to look at."""
+    """`best_so_far` is the running solve's goal and plan. `has_result` fires when there is something new to look at.
+
+    `set_aside` asks to compare the answer with a later one that did not replace it.
+    """
 
     changed = Signal()
     has_result = Signal()
+    set_aside = Signal(object)
 
     def __init__(self, space: Workspace) -> None:
         super().__init__(space.window)
@@ -37,6 +45,7 @@ class Solving(QObject):
         self._following: dict[str, Job] = {}
         space.jobs.changed.connect(self._forget_best)
         self.document.replaced.connect(self._stop_following)
+        self.document.closed.connect(self._stop_following)
 
     def solve(self) -> None:
         # A shortcut does not move the focus, so a number that is still being typed would be missed.
@@ -61,7 +70,9 @@ class Solving(QObject):
         def work(job: Job) -> tuple[Answer, bool]:
             return answer(project.network, project.goal, project.settings, job.control), job.control.stopped
 
-        self.space.jobs.start("Solving", work, self._arrive, on_error=self._refuse, on_progress=show)
+        self.space.jobs.start(
+            "Solving", work, partial(self._arrive, project.atlas), on_error=self._refuse, on_progress=show
+        )
 
     def is_finding(self, part: str) -> bool:
         """Whether this field of the answer is being worked out in the background."""
@@ -140,19 +151,42 @@ class Solving(QObject):
             tell,
         )
 
-    def _arrive(self, outcome: tuple[Answer, bool]) -> None:
+    def _arrive(self, atlas: Atlas, outcome: tuple[Answer, bool]) -> None:
         found, stopped = outcome
-        if not found.network.same_links(self.document.project.network):
+        project = self.document.project
+        if not found.network.same_links(project.network):
+            self.document.runner_up = KeptResult.of_answer("Result on the earlier links", atlas, found)
             self.space.banner.problem(
                 "The map's links changed during the solve, so its result does not apply. Solve again."
             )
             return
+        asked = replace(project, atlas=atlas, goal=found.goal, settings=found.settings)
+        if project.answer and asked.answer_is_current and not supersedes(found, project.answer):
+            self._set_aside(project.answer, found, stopped)
+        else:
+            self._take(found, follow_up=not stopped)
+
+    def _take(self, found: Answer, follow_up: bool) -> None:
         self.document.set_results(answer=found)
         self.has_result.emit()
-        if not stopped and found.goal.groups:
+        if follow_up and found.goal.groups:
             self.compare()
-        if not stopped and isinstance(found.result, Plan) and found.result.status == "optimal":
+        if follow_up and isinstance(found.result, Plan) and found.result.status == "optimal":
             self.find_steps()
+
+    def _set_aside(self, standing: Answer, found: Answer, stopped: bool) -> None:
+        attempt = KeptResult.of_answer(
+            "Stopped solve" if stopped else "Later solve", self.document.project.atlas, found
+        )
+        self.document.runner_up = attempt
+        self.document.set_results()
+        self.has_result.emit()
+        what = "lottery and its draw stand" if standing.draw_seed else "result stands"
+        self.space.banner.news(
+            f"That solve {'was stopped, and ' if stopped else ''}did no better, so the earlier {what}.",
+            ("Compare them", lambda: self.set_aside.emit(attempt)),
+            ("Use the new one", lambda: self._take(found, follow_up=True)),
+        )
 
     def _refuse(self, error: FairCutError) -> None:
         offers: list[Offer] = []

@@ -11,10 +11,12 @@ from faircut.analysis.answer import Answer
 from faircut.analysis.sentences import draw_sentence
 from faircut.model import Lottery
 from faircut.text import amount, counted, percent
+from faircut_app.dialogs import asking
+from faircut_app.dialogs.asking import Reply
 from faircut_app.document import Shown
 from faircut_app.map.presenter import MapPresenter
 from faircut_app.panels.link_list import LinkList
-from faircut_app.widgets.basics import STRETCH, button, column, holder, label, row, say
+from faircut_app.widgets.basics import STRETCH, button, column, holder, label, named, row, say
 from faircut_app.widgets.table import Column, Table
 from faircut_app.workspace import Workspace
 
@@ -31,9 +33,9 @@ class LotteryPlans(QWidget):
         super().__init__()
         self.space, self.document = space, space.document
         self._listed: Lottery | None = None
-        self.table = Table(single=True, sortable=False)
+        self.table = named(Table(single=True, sortable=False), "The lottery's plans")
         self.table.picked.connect(self.changed)
-        self.seed = QLineEdit(placeholderText="A seed that you will publish")
+        self.seed = named(QLineEdit(placeholderText="A seed that you will publish"), "Seed of the draw")
         self.seed.setToolTip("Agree on its source beforehand, such as tomorrow's public lottery numbers.")
         self.draw = button("Draw", self._draw, "primary")
         self.seed.returnPressed.connect(self._draw)
@@ -49,7 +51,7 @@ class LotteryPlans(QWidget):
         plans, drawn = lottery.plans, answer.drawn
 
         def name(at: int) -> str:
-            return "All: the chances" if at == _CHANCES else f"Plan {at + 1}" + " (drawn)" * (at == drawn)
+            return "All: the chances" if at == _CHANCES else f"Plan {at + 1}{' (drawn)' if at == drawn else ''}"
 
         columns = [
             Column("", name),
@@ -88,7 +90,20 @@ class LotteryPlans(QWidget):
 
     def _draw(self) -> None:
         answer = self.document.project.answer
-        if answer and isinstance(answer.result, Lottery):
-            with self.space.reporting():
-                self.table.pick([answer.result.draw(self.seed.text())])
-                self.document.set_results(answer=replace(answer, draw_seed=self.seed.text().strip()))
+        if answer is None or not isinstance(answer.result, Lottery):
+            return
+        seed = self.seed.text().strip()
+        with self.space.reporting():
+            drawn = answer.result.draw(seed)
+            if answer.draw_seed not in (None, seed) and not self._may_draw_again(answer):
+                self.seed.setText(answer.draw_seed)
+                return
+            self.table.pick([drawn])
+            self.document.set_results(answer=replace(answer, draw_seed=seed))
+
+    def _may_draw_again(self, answer: Answer) -> bool:
+        question = (
+            f"This lottery has been drawn, with the seed “{answer.draw_seed}”. It is fair only if the first draw "
+            "stands.\n\nDraw again? The earlier draw will be kept under Compare."
+        )
+        return asking.ask(self.space.window, question, Reply.Yes | Reply.No, Reply.No) == Reply.Yes

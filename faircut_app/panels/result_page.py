@@ -32,11 +32,13 @@ class ResultPage(Page):
         self.choices = Choices(solving)
         self.price = button("What if it stays open?", self._price_closure, "link")
         self.export = button("Export…", role="link")
+        self.keep = button("Keep…", role="link")
         self.details = PlanDetails(presenter, self.price, self.export)
         body = column(
             self.out_of_date,
             self.sentence,
             self.note,
+            self.keep,
             self.fairness,
             self.choices,
             self.lottery,

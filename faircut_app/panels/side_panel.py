@@ -6,9 +6,13 @@ from collections.abc import Mapping
 
 from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 
+from faircut.project.kept import KeptResult
+from faircut.project.sketch import Sketch
 from faircut_app.document import Shown
+from faircut_app.flows.keeping import Keeping
 from faircut_app.flows.solving import Solving
 from faircut_app.map.tools import MapTools, Tool
+from faircut_app.panels.compare_page import ComparePage
 from faircut_app.panels.curve_page import CurvePage
 from faircut_app.panels.goal_step import GoalStep
 from faircut_app.panels.groups_step import GroupsStep
@@ -66,16 +70,23 @@ class ExplorePage(Page):
 class SidePanel(QWidget):
     """Keeps the page in front, the map and the map's tool in step."""
 
-    def __init__(self, space: Workspace, tools: MapTools, solving: Solving, setup: SetupPage) -> None:
+    def __init__(self, space: Workspace, tools: MapTools, solving: Solving, keeping: Keeping, setup: SetupPage) -> None:
         super().__init__()
         self.document, self.tools, self.setup = space.document, tools, setup
         self.result = ResultPage(space, tools.presenter, solving)
-        self.curve, self.what_if, self.sweep = CurvePage(space), WhatIfPage(space, tools), SweepPage(space)
+        self.curve, self.what_if, self.sweep = CurvePage(space), WhatIfPage(space, tools, keeping), SweepPage(space)
         self.explore = ExplorePage({"Cost curve": self.curve, "What if": self.what_if, "Sweep": self.sweep})
-        self.pages: dict[str, Page] = {"Set up": setup, "Result": self.result, "Explore": self.explore}
+        self.compare = ComparePage(space, tools.presenter, keeping)
+        self.pages: dict[str, Page] = {
+            "Set up": setup,
+            "Result": self.result,
+            "Explore": self.explore,
+            "Compare": self.compare,
+        }
         self.tabs, self.bar, self._stack = QTabWidget(), SolveBar(space, solving), QStackedWidget()
         named(self.tabs.tabBar(), "Pages")
         self._front: Page = setup
+        self._sketch: Sketch | None = None
         for title, page in self.pages.items():
             self.tabs.addTab(page, title)
             page.changed.connect(self._follow_page)
@@ -86,6 +97,8 @@ class SidePanel(QWidget):
         self.tabs.currentChanged.connect(self._follow_page)
         tools.changed.connect(self._follow_tool)
         solving.has_result.connect(lambda: self.turn_to(self.result))
+        keeping.wanted.connect(self.show_kept)
+        self.document.edited.connect(self._follow_sketch)
         self.document.replaced.connect(self._start_afresh)
         self.document.closed.connect(lambda: self._stack.setCurrentIndex(0))
 
@@ -99,7 +112,18 @@ class SidePanel(QWidget):
             self.explore.turn_to(self.explore.pages.index(page))
         self.tabs.setCurrentWidget(self.explore if page in self.explore.pages else page)
 
+    def show_kept(self, result: KeptResult) -> None:
+        self.turn_to(self.compare)
+        self.compare.choose(result)
+
+    def _follow_sketch(self) -> None:
+        """An undo of what-if work would otherwise happen out of sight."""
+        if self._sketch is not self.document.project.what_if:
+            self._sketch = self.document.project.what_if
+            self.turn_to(self.what_if)
+
     def _start_afresh(self) -> None:
+        self._sketch = self.document.project.what_if
         self._stack.setCurrentWidget(self.tabs)
         self.tools.use(Tool.SELECT)
         self.turn_to(self.result if self.document.project.answer else self.setup)

@@ -2,64 +2,56 @@
 
 from __future__ import annotations
 
+from collections.abc import Set
 from functools import partial
 
-import numpy as np
-
-from faircut.analysis.sentences import closures_sentence
-from faircut.analysis.whatif import exposure_route
+from faircut.analysis.trial import Trial, try_closures
 from faircut.errors import FairCutError
 from faircut.linking.closures import read_closures
-from faircut.model import Goal, Lottery, Network, Plan, evaluate
-from faircut.text import counted, listed
+from faircut.model import Lottery
+from faircut.project.sketch import Sketch
+from faircut.text import counted
 from faircut_app.dialogs import asking
 from faircut_app.document import Shown
-from faircut_app.jobs import Job
+from faircut_app.flows.keeping import Keeping
+from faircut_app.jobs import Latest
 from faircut_app.map.tools import MapTools
 from faircut_app.panels.page import Page
 from faircut_app.panels.plan_details import PlanDetails
 from faircut_app.widgets.basics import STRETCH, button, column, label, row, say
 from faircut_app.workspace import Workspace
 
-_MOST_STEPS_NAMED = 12
-
 
 class WhatIfPage(Page):
-    """Starts from the answer's closures. Changes here are a sketch: they leave the goal and the answer alone."""
+    """Starts from the answer's closures. Each change edits the project's sketch, and leaves the answer alone."""
 
-    def __init__(self, space: Workspace, tools: MapTools) -> None:
+    def __init__(self, space: Workspace, tools: MapTools, keeping: Keeping) -> None:
         super().__init__()
         self.space, self.document = space, space.document
-        self._start: Plan | None = None
-        self._network: Network | None = None
-        self._closed: frozenset[int] = frozenset()
         self._traced = ""
         self._shown: Shown | None = None
-        self._job: Job | None = None
-        self._active = self._again = False
+        self._active = False
+        self._judging = Latest(space.jobs, "Judging", self._arrive)
         self.reset, self.load = button("Back to the plan", self._reset), button("Judge a file…", self._load)
         self.load.setToolTip("Load someone else's closures: an export, or a table with from and to columns.")
+        self.keep = button("Keep…", lambda: keeping.keep(self._shown))
         self.sentence, self.change, self.route = label(role="heading"), label(), label(role="muted")
-        self.reopen = button("Open it", self._reopen_selected, "link")
-        self.details = PlanDetails(tools.presenter, self.reopen)
-        self.details.hide()
+        self.notice, self.switch = label(role="warning"), button("", self._switch_selected, "link")
+        self.details = PlanDetails(tools.presenter, self.switch)
+        for part in (self.details, self.notice, self.switch):
+            part.hide()
         about = label("Click a link on the map to open or close it.", "muted")
-        layout = column(
-            about,
-            row(self.reset, self.load, STRETCH),
-            self.sentence,
-            self.change,
-            self.route,
-            self.details,
-            STRETCH,
-            spacing=8,
-        )
+        buttons = row(self.reset, self.load, STRETCH, self.keep)
+        words = self.notice, self.sentence, self.change, self.route
+        layout = column(about, buttons, *words, self.details, STRETCH, spacing=8)
         layout.setStretchFactor(self.details, 1000)
         self.setLayout(layout)
         tools.toggled.connect(self.toggle)
         tools.traced.connect(self._trace)
-        self.document.changed.connect(self._follow_document)
-        self.document.selection_changed.connect(self._offer_reopening)
+        self.document.edited.connect(self._forget_route)
+        self.document.replaced.connect(self._forget_route)
+        self.document.changed.connect(self._judge)
+        self.document.selection_changed.connect(self._offer_switch)
 
     def shown(self) -> Shown | None:
         return self._shown
@@ -71,117 +63,98 @@ class WhatIfPage(Page):
             self._judge()
 
     def toggle(self, link: int) -> None:
-        project = self.document.project
-        if link in project.goal.locks.already_closed:
-            self.space.banner.problem(
-                f"{project.network.link_name(link)} is locked as already closed. Unlock it to open it."
-            )
-            return
-        self._closed, self._traced = self._closed ^ {link}, ""
-        self._judge()
+        self._switch({link})
 
-    def _answer_plan(self) -> Plan | None:
+    def _planned(self) -> frozenset[int]:
         answer = self.document.project.answer
         if answer is None:
-            return None
-        return answer.result.plans[answer.drawn or 0] if isinstance(answer.result, Lottery) else answer.result
+            return frozenset()
+        result = answer.result
+        return frozenset((result.plans[answer.drawn or 0] if isinstance(result, Lottery) else result).closed)
 
-    def _follow_document(self) -> None:
-        network = self.document.project.network
-        if self._answer_plan() is not self._start or self._network is None or not network.same_links(self._network):
-            self._shown = None
-            self.details.hide()
-            self._reset()
+    def _sketch(self) -> Sketch:
+        project = self.document.project
+        if project.what_if:
+            return project.what_if.on(project.atlas)
+        return Sketch.of(project.atlas, self._planned(), self._planned())
+
+    def _edit(self, title: str, closed: frozenset[int], start: frozenset[int]) -> None:
+        sketch = None if closed == self._planned() else Sketch.of(self.document.project.atlas, closed, start)
+        self.document.set_what_if(title, sketch)
+
+    def _switch(self, links: Set[int]) -> None:
+        """Open the links if any of them is closed, and close them otherwise."""
+        project, sketch = self.document.project, self._sketch()
+        if locked := links & project.goal.locks.already_closed:
+            name = project.network.link_name(min(locked))
+            self.space.banner.problem(f"{name} is locked as already closed. Unlock it to open it.")
+        elif opened := sketch.closed & links:
+            self._edit(f"Open {counted(len(opened), 'link')}", sketch.closed - opened, sketch.start)
         else:
-            self._judge()
+            self._edit(f"Close {counted(len(links), 'link')}", sketch.closed | links, sketch.start)
 
     def _reset(self) -> None:
-        self._start, self._network, self._traced = self._answer_plan(), self.document.project.network, ""
-        self._closed = frozenset(self._start.closed if self._start else ())
-        self.reset.setText("Back to the plan" if self._start else "Open all links")
-        self._judge()
+        self.document.set_what_if(self.reset.text(), None)
 
     def _trace(self, region: str) -> None:
         self._traced = region
         self._judge()
 
-    def _offer_reopening(self) -> None:
-        self.reopen.setVisible(bool(self.document.selected_links & self._closed))
+    def _forget_route(self) -> None:
+        self._traced = ""
 
-    def _reopen_selected(self) -> None:
-        self._closed, self._traced = self._closed - self.document.selected_links, ""
-        self.document.select()
-        self._judge()
+    def _offer_switch(self) -> None:
+        links = self.document.selected_links if self._active and self.document.loaded else frozenset()
+        if links:
+            verb = "Open" if links & self._sketch().closed else "Close"
+            self.switch.setText(f"{verb} {'it' if len(links) == 1 else 'them'}")
+        self.switch.setVisible(bool(links))
+
+    def _switch_selected(self) -> None:
+        self._switch(self.document.selected_links)
 
     def _load(self) -> None:
         atlas = self.document.project.atlas
 
         def take(closed: tuple[int, ...]) -> None:
-            if atlas.network.same_links(self.document.project.network):
-                self._closed, self._traced = frozenset(closed), ""
-                self._judge()
+            if self.document.loaded and atlas.network.same_links(self.document.project.network):
+                self._edit("Judge a file", frozenset(closed), self._planned())
 
         if path := asking.file_to_open(self.space, "Judge closures"):
             self.space.jobs.start("Reading closures", lambda _: read_closures(atlas, path), take, background=True)
 
     def _judge(self) -> None:
-        """One judgement runs at a time; whatever changes meanwhile is judged next."""
-        self._again = self._job is not None
-        if self._active and self.document.loaded and not self._again:
-            project = self.document.project
-            goal = project.answer.met_goal if project.answer and project.answer_is_current else project.goal
-            work = partial(_judged, project.network, goal, self._closed, self._start, self._traced)
-            self._job = self.space.jobs.start(
-                "Judging", lambda _: work(), self._arrive, on_error=self._arrive, background=True
-            )
-
-    def _arrive(self, outcome: tuple[Shown, str, str] | FairCutError) -> None:
-        self._job = None
-        if self._again:
-            self._judge()
+        if not self.document.loaded:
             return
-        self._shown, change, route = (None, str(outcome), "") if isinstance(outcome, FairCutError) else outcome
-        say(self.sentence, self._shown.sentence if self._shown else "")
-        say(self.change, change)
-        say(self.route, route)
-        self.details.setVisible(self._shown is not None)
-        if self._shown and isinstance(self._shown.subject, Plan):
-            self.details.show_plan(self._shown.subject)
-        self._offer_reopening()
+        project = self.document.project
+        if self._shown and not self._shown.subject.network.same_links(project.network):
+            self._judging.drop()
+            self._arrive(None)
+        if self._active:
+            sketch = self._sketch()
+            goal = project.answer.met_goal if project.answer and project.answer_is_current else project.goal
+            self._judging.start(partial(try_closures, project.network, goal, sketch.closed, sketch.start, self._traced))
+            self.reset.setText("Back to the plan" if project.answer else "Open all links")
+            self.reset.setEnabled(project.what_if is not None)
+            say(self.notice, self._notice(sketch))
+
+    def _notice(self, sketch: Sketch) -> str:
+        project = self.document.project
+        if project.what_if and (lost := len(project.what_if.closed) - len(sketch.closed)):
+            return f"{counted(lost, 'link that was closed here is', 'links that were closed here are')} not on the map."
+        if project.answer and sketch.start != self._planned():
+            return "These closures date from before the latest solve."
+        return ""
+
+    def _arrive(self, outcome: Trial | FairCutError | None) -> None:
+        trial = outcome if isinstance(outcome, Trial) else None
+        self._shown = Shown("What if", trial.goal, trial.plan, trial.sentence, route=trial.route) if trial else None
+        say(self.sentence, trial.sentence if trial else "")
+        say(self.change, trial.change if trial else str(outcome or ""))
+        say(self.route, trial.route_words if trial else "")
+        self.details.setVisible(trial is not None)
+        self.keep.setEnabled(trial is not None)
+        if trial:
+            self.details.show_plan(trial.plan)
+        self._offer_switch()
         self.changed.emit()
-
-
-def _judged(
-    network: Network, goal: Goal, closed: frozenset[int], start: Plan | None, traced: str
-) -> tuple[Shown, str, str]:
-    """Return what to show, who fares differently than under the starting plan, and the route in words."""
-    plan, size = evaluate(network, goal, closed), network.region_count
-    before = evaluate(network, goal, start.closed if start else ()).exposed[:size]
-    worse, better = (
-        np.flatnonzero(mask).tolist() for mask in (plan.exposed[:size] & ~before, before & ~plan.exposed[:size])
-    )
-    changes = [
-        f"{counted(len(regions), 'more region')} {word}: {listed((network.names[at] for at in regions), 4)}."
-        for word, regions in (("exposed", worse), ("protected", better))
-        if regions
-    ]
-    if not traced and worse:
-        # The end of a link that was just opened shows where the outbreak gets out.
-        ends = [
-            int(end[link])
-            for link in (start.closed if start else ())
-            if link not in closed
-            for end in (network.tails, network.heads)
-        ]
-        traced = network.ids[
-            next((end for end in ends if end < size and plan.exposed[end] and not before[end]), worse[0])
-        ]
-    route, words = exposure_route(goal, plan, traced) if traced else None, ""
-    if traced:
-        name = dict(zip(network.ids, network.names, strict=True))
-        steps = [name[node] for node in route.nodes] if route else []
-        if len(steps) > _MOST_STEPS_NAMED:
-            steps[_MOST_STEPS_NAMED // 2 : -_MOST_STEPS_NAMED // 2] = ["…"]
-        standing = f"{name[traced]} is {'in the outbreak' if route else 'protected'}."
-        words = f"Route: {' → '.join(steps)}" if len(steps) > 1 else standing
-    return Shown("What if", goal, plan, closures_sentence(goal, plan), route=route), " ".join(changes), words

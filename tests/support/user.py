@@ -3,7 +3,7 @@
 from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QMouseEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtWidgets import QFileDialog, QInputDialog
 
 from faircut_app.dialogs import asking
 from faircut_app.map.scene import scene_for
@@ -14,7 +14,7 @@ PATIENCE = 180_000
 
 
 class User:
-    """`file` is what the next file dialog picks, and `reply` the answer to the next question."""
+    """`file` is what the next file dialog picks, `reply` the answer to a question, and `name` what is typed for one."""
 
     def __init__(self, window, qtbot, monkeypatch):
         self.window, self.qtbot, self.document, self.panel = window, qtbot, window.document, window.panel
@@ -22,6 +22,8 @@ class User:
         for dialog in ("getOpenFileName", "getSaveFileName"):
             monkeypatch.setattr(QFileDialog, dialog, lambda *_: (str(self.file or ""), ""))
         monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(self.file))
+        self.name = ""
+        monkeypatch.setattr(QInputDialog, "getText", lambda *given: (self.name or given[-1], self.name is not None))
         monkeypatch.setattr(asking, "ask", lambda _, question, *__: self.questions.append(question) or self.reply)
 
     @property

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QAbstractButton, QLabel, QScrollArea
 import faircut
 from faircut import Project
 from faircut.samples import sample_folder
+from faircut_app.dialogs.asking import Reply
 from faircut_app.map import colours
 from faircut_app.map.tools import Tool
 from tests.support import oracles
@@ -152,6 +153,7 @@ def test_a_lottery_is_solved_drawn_and_exported(planner, tmp_path):
 
     planner.click_row(plans.table, 2)
     assert planner.document.shown.subject is lottery.plans[1]
+    planner.reply = Reply.Yes
     for seed in ("monday", "friday", "sunday"):
         planner.type(plans.seed, seed)
         planner.do(window.commands.export_closures, tmp_path / "drawn.geojson")

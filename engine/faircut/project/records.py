@@ -19,6 +19,8 @@ from faircut.analysis.sweep import Sweep
 from faircut.arrays import frozen
 from faircut.model import Goal, Group, GroupOutcome, Guarantee, Locks, Lottery, Network, Plan, Settings
 from faircut.model.evaluator import reached
+from faircut.project.sketch import Sketch
+from faircut.project.spread_records import spread_from, spread_record
 from faircut.project.state import Curve, Project, SweepRecord
 
 Json = dict[str, Any]
@@ -39,7 +41,7 @@ def goal_from(record: Json) -> Goal:
 def results_record(project: Project) -> Json:
     network, results = project.network, dict[str, Any]()
     if (answer := project.answer) and answer.network.same_links(network):
-        results["answer"] = _basis_record(network, answer.network, answer.goal) | _answer_record(answer)
+        results["answer"] = _basis_record(network, answer.network, answer.goal) | answer_record(answer)
     if (curve := project.curve) and curve.network.same_links(network):
         points = [
             {"target": p.target, "fair": _plan_record(p.fair), "blind": _plan_record(p.blind)} for p in curve.points
@@ -48,12 +50,18 @@ def results_record(project: Project) -> Json:
     if (record := project.sweep) and record.sweep.network.same_links(network):
         rows = {"asked": record.sweep.asked, "results": [result.to_json() for result in record.sweep.results]}
         results["sweep"] = _basis_record(network, record.sweep.network, record.goal) | rows
+    if (simulated := project.spread) and simulated.spread.network.same_links(network):
+        basis = _basis_record(network, simulated.spread.network, simulated.spread.goal)
+        results["spread"] = basis | spread_record(simulated, _plan_record)
+    if project.what_if:
+        sketch = project.what_if.on(project.atlas)
+        results["what_if"] = {"closed": sorted(sketch.closed), "start": sorted(sketch.start)}
     return results
 
 
 def with_results(project: Project, results: Json) -> Project:
     if record := results.get("answer"):
-        project = replace(project, answer=_answer_from(record, *_basis_from(project.network, record)))
+        project = replace(project, answer=answer_from(record, *_basis_from(project.network, record)))
     if record := results.get("curve"):
         network, goal = _basis_from(project.network, record)
         points = tuple(
@@ -67,6 +75,13 @@ def with_results(project: Project, results: Json) -> Project:
         network, goal = _basis_from(project.network, record)
         sweep = Sweep(network, tuple(map(ScenarioResult.from_json, record["results"])), record["asked"])
         project = replace(project, sweep=SweepRecord(goal, sweep))
+    if record := results.get("spread"):
+        network, goal = _basis_from(project.network, record)
+        simulated = spread_from(record, network, goal, lambda plan: _plan_from(plan, network, goal))
+        project = replace(project, spread=simulated)
+    if record := results.get("what_if"):
+        closed, start = (np.flatnonzero(project.network.link_mask(record[key])).tolist() for key in ("closed", "start"))
+        project = replace(project, what_if=Sketch.of(project.atlas, frozenset(closed), frozenset(start)))
     return project
 
 
@@ -110,7 +125,7 @@ def _plan_from(record: Json, network: Network, goal: Goal) -> Plan:
     return Plan(network, tuple(record["closed"]), record["cost"], exposed, groups, **rest)
 
 
-def _answer_record(answer: Answer) -> Json:
+def answer_record(answer: Answer) -> Json:
     record: Json = {"settings": asdict(answer.settings), "draw_seed": answer.draw_seed}
     result = answer.result
     if isinstance(result, Lottery):
@@ -131,7 +146,7 @@ def _answer_record(answer: Answer) -> Json:
     return record | extras
 
 
-def _answer_from(record: Json, network: Network, goal: Goal) -> Answer:
+def answer_from(record: Json, network: Network, goal: Goal) -> Answer:
     settings = Settings(**record["settings"])
     if stored := record.get("lottery"):
         plans = tuple(_plan_from(plan, network, goal) for plan in stored["plans"])

@@ -3,14 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from faircut.analysis.answer import Answer
 from faircut.analysis.chances import without_promises
 from faircut.analysis.curve import CurvePoint
 from faircut.analysis.sweep import Sweep
 from faircut.atlas.atlas import Atlas
+from faircut.errors import InputError
 from faircut.linking.loading import carried_links
-from faircut.model import Goal, Locks, Network, Settings
+from faircut.model import Goal, Locks, Network, Plan, Settings
+from faircut.project.kept import KeptResult
+from faircut.project.sketch import Sketch
+from faircut.reporting.cover import Cover
+from faircut.spread.setup import SpreadRecord, SpreadSetup
+
+# The fields of a project that are worked out from its inputs, and go by its link numbers.
+RESULTS = ("answer", "curve", "sweep", "spread")
 
 
 @dataclass(frozen=True)
@@ -32,7 +41,10 @@ class SweepRecord:
 
 @dataclass(frozen=True)
 class Project:
-    """A map and a goal, with any results. A result stays after its inputs change, and is then out of date."""
+    """A map and a goal, with any results. A result stays after its inputs change, and is then out of date.
+
+    `kept` and `what_if` remember the links that they were made on, so a change to the map leaves them as they are.
+    """
 
     atlas: Atlas
     goal: Goal = field(default_factory=Goal)
@@ -40,6 +52,11 @@ class Project:
     answer: Answer | None = None
     curve: Curve | None = None
     sweep: SweepRecord | None = None
+    spread_setup: SpreadSetup = field(default_factory=SpreadSetup)
+    spread: SpreadRecord | None = None
+    kept: tuple[KeptResult, ...] = ()
+    what_if: Sketch | None = None
+    cover: Cover = field(default_factory=Cover)
 
     @property
     def network(self) -> Network:
@@ -74,6 +91,27 @@ class Project:
             return False
         return _demands(record.goal, target=0, outbreak=()) == _demands(self.goal, target=0, outbreak=())
 
+    def free_name(self, name: str) -> str:
+        """The name, with a number after it if a kept result has it already."""
+        name, taken = " ".join(name.split()), {result.name for result in self.kept}
+        names = (f"{name} ({number})" if number > 1 else name for number in range(1, len(taken) + 2))
+        return next(free for free in names if free not in taken)
+
+    def keeping(self, name: str, result: Answer | Plan | None = None) -> Project:
+        """Return the project with one more kept result: its answer, another one, or a plan for its present goal."""
+        result, name = result or self.answer, " ".join(name.split())
+        if result is None:
+            raise InputError("The project has no answer to keep. Solve it, or give the result.")
+        if not name or self.free_name(name) != name:
+            raise InputError(f"There is already a result called “{name}”." if name else "A result needs a name.")
+        if isinstance(result, Answer):
+            return replace(self, kept=(*self.kept, KeptResult.of_answer(name, self.atlas, result)))
+        return replace(self, kept=(*self.kept, KeptResult.of_closures(name, self.atlas, self.goal, result)))
+
+    def without_results(self) -> Project:
+        """Return the project without all that is lost when links come or go."""
+        return replace(self, **dict[str, Any](dict.fromkeys(RESULTS)))
+
     def with_atlas(self, atlas: Atlas) -> Project:
         """Return the project on a changed map. If links were added or removed, locks follow and results go."""
         if atlas.network.same_links(self.network):
@@ -84,9 +122,8 @@ class Project:
             {carried[link] for link in links if link in carried} for links in (locks.keep_open, locks.already_closed)
         )
         keep_open, already_closed = map(frozenset, kept)
-        return Project(
-            atlas, replace(self.goal, locks=Locks(keep_open, already_closed, locks.must_protect)), self.settings
-        )
+        goal = replace(self.goal, locks=Locks(keep_open, already_closed, locks.must_protect))
+        return replace(self.without_results(), atlas=atlas, goal=goal)
 
 
 def _demands(goal: Goal, target: float | None = None, outbreak: tuple[str, ...] | None = None) -> object:
