@@ -1,6 +1,7 @@
 # The public API. `__init__.py` reads this file, so a name that is added here is both typed and importable.
 from .analysis.alternatives import Alternatives as Alternatives, alternatives as alternatives
 from .analysis.answer import Answer as Answer
+from .analysis.backup import Backup as Backup, backup_line as backup_line
 from .analysis.budget import BestShare as BestShare, best_share as best_share
 from .analysis.chances import BestChances as BestChances, best_chances as best_chances
 from .analysis.curve import CurvePoint as CurvePoint, cost_curve as cost_curve
@@ -9,6 +10,7 @@ from .analysis.next_steps import Step as Step, next_steps as next_steps
 from .analysis.review import Review as Review, review as review
 from .analysis.scenarios import Scenario as Scenario, ScenarioResult as ScenarioResult, scenarios as scenarios
 from .analysis.sweep import Sweep as Sweep, sweep as sweep
+from .analysis.weak_points import WeakPoint as WeakPoint, weak_points as weak_points
 from .analysis.whatif import (
     Replacement as Replacement,
     Route as Route,

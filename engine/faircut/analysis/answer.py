@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from faircut.analysis.alternatives import Alternatives, alternatives
+from faircut.analysis.backup import Backup, backup_line
 from faircut.analysis.budget import BestShare, best_share
 from faircut.analysis.chances import BestChances, best_chances, without_promises
 from faircut.analysis.fairness import Comparison, price_of_fairness
@@ -19,7 +20,7 @@ from faircut.solvers.api import lottery, solve
 class Answer:
     """A result, with the goal and settings that it answers. `draw_seed` is the seed of a lottery's draw, once made.
 
-    `comparison`, `steps` and `alternatives` are None until they are worked out.
+    `comparison`, `steps`, `alternatives` and `backup` are None until they are worked out.
     """
 
     goal: Goal
@@ -31,6 +32,7 @@ class Answer:
     chances: BestChances | None = None
     steps: tuple[Step, ...] | None = None
     alternatives: Alternatives | None = None
+    backup: Backup | None = None
 
     @property
     def network(self) -> Network:
@@ -83,6 +85,16 @@ def with_comparison(given: Answer, control: Control | None = None) -> Answer:
     limit, seed = given.settings.time_limit, given.settings.seed
     comparison = price_of_fairness(given.met_goal, given.result, time_limit=limit, seed=seed, control=control)
     return replace(given, comparison=comparison)
+
+
+def with_backup(given: Answer, control: Control | None = None) -> Answer:
+    """Add a backup line to an answer that is a plan."""
+    if not isinstance(given.result, Plan):
+        return given
+    limit, seed = given.settings.time_limit, given.settings.seed
+    return replace(
+        given, backup=backup_line(given.met_goal, given.result, time_limit=limit, seed=seed, control=control)
+    )
 
 
 def with_steps(given: Answer, count: int = DEFAULT_STEPS, control: Control | None = None) -> Answer:

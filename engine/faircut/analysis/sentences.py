@@ -52,11 +52,11 @@ def _proof(result: Plan | Lottery, thing: str) -> str:
         return f"A cheaper {thing} may exist."
     return (
         f"A cheaper {thing} may exist, but none {'costs' if thing == 'plan' else 'has a budget of'} less than "
-        f"{result.network.cost_text(_rounded_down(result.lower_bound))}."
+        f"{result.network.cost_text(rounded_down(result.lower_bound))}."
     )
 
 
-def _rounded_down(bound: float) -> float:
+def rounded_down(bound: float) -> float:
     unit = 0.01 if bound >= 1 else 10.0 ** (math.floor(math.log10(bound)) - 2)
     return math.floor(bound / unit + 1e-9) * unit
 

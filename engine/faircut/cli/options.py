@@ -83,6 +83,10 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("--route-to", action="append", default=[], metavar="ID", help="show how the outbreak gets there")
     _outputs(sub, save=False)
 
+    sub = command("strengthen", "rank a plan's weak points, and find a backup line that survives any one failure")
+    sub.add_argument("--closures", action=FileOption, metavar="FILE", help="start from these, not the best plan")
+    _outputs(sub, save=False)
+
     sub = command("sweep", "solve many scenarios; report their costs, and how often each link is closed")
     choice = sub.add_mutually_exclusive_group()
     choice.add_argument("--each-region", action="store_true", help="try each region as the outbreak")

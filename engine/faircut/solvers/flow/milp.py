@@ -12,8 +12,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from faircut.arrays import Floats
-from faircut.model.tolerances import FLOAT_BOUND_ERROR, SAME_COST
+from faircut.arrays import Floats, Ints
+from faircut.model.tolerances import FLOAT_BOUND_ERROR, SAME_COST, Precision
 from faircut.solvers.shared.instance import Instance
 from faircut.solvers.shared.lp import Program, Solution, solve_program
 from faircut.solvers.shared.outcome import Outcome, Run
@@ -24,27 +24,37 @@ _LEAST_COEFFICIENT = 1e-3
 
 def textbook_program(instance: Instance, ceiling: float) -> tuple[Program, float]:
     """Return the model, and the cost of one unit of its objective. The node variables are 1 where protected."""
-    size, links = instance.size, np.arange(len(instance.costs))
-    ends = (np.tile(links, 2), np.concatenate([instance.tails, instance.heads]))
-    difference = sparse.csr_array((np.repeat([1.0, -1.0], len(links)), ends), shape=(len(links), size))
-    closing = -sparse.eye_array(len(links))
-    mass, slack = _tame_demands(instance)
-    forced = -sparse.eye_array(size, format="csr")[np.flatnonzero(instance.forced)]
-    rows = sparse.block_array([[difference, closing], [-difference, closing], [-mass, None], [forced, None]])
-    limits = [np.zeros(2 * len(links)), slack - mass.sum(axis=1), -np.ones(forced.shape[0])]
-    columns = np.arange(size + len(links))
-    costs, unit = _tame_costs(instance, ceiling)
-    cost = np.concatenate([np.zeros(size), costs])
-    return Program.of(cost, (columns > 0).astype(float), columns < size, rows, np.concatenate(limits)), unit
+    on_nodes, on_links, limits = cut_rules(instance, instance.tails, instance.heads)
+    costs, unit = tame_costs(instance.costs, ceiling)
+    columns, rows = np.arange(instance.size + len(costs)), sparse.hstack([on_nodes, on_links])
+    objective = np.concatenate([np.zeros(instance.size), costs])
+    return Program.of(objective, (columns > 0).astype(float), columns < instance.size, rows, limits), unit
 
 
-def _tame_costs(instance: Instance, ceiling: float) -> tuple[Floats, float]:
+def cut_rules(instance: Instance, tails: Ints, heads: Ints) -> tuple[sparse.sparray, sparse.sparray, Floats]:
+    """The rows' coefficients on the nodes and on these links, and their limits. A link with an end of -1 has no row."""
+    real = np.flatnonzero((tails != heads) & (tails >= 0) & (heads >= 0))
+    nodes, links = (sparse.eye_array(count, format="csr") for count in (instance.size, len(tails)))
+    difference, (mass, slack) = nodes[tails[real]] - nodes[heads[real]], _tame_demands(instance)
+    forced = nodes[np.flatnonzero(instance.forced)]
+    on_nodes = sparse.vstack([difference, -difference, -mass, -forced])
+    on_links = sparse.vstack([-links[real], -links[real], sparse.csr_array((len(slack) + forced.shape[0], len(tails)))])
+    limits = [np.zeros(2 * len(real)), slack - mass.sum(axis=1), -np.ones(forced.shape[0])]
+    return on_nodes, on_links, np.concatenate(limits)
+
+
+def tame_costs(costs: Floats, ceiling: float) -> tuple[Floats, float]:
     """Keep whole costs whole, which HiGHS exploits; otherwise keep the objective clear of its tolerances."""
-    capped, unit = np.minimum(instance.costs, 2 * ceiling), instance.precision(ceiling).unit
+    capped, unit = np.minimum(costs, 2 * ceiling), Precision.of(costs, ceiling).unit
     if unit and ceiling / unit < 2**_OBJECTIVE_BITS:
         return np.floor(capped / float(unit) * (1 + SAME_COST)), float(unit)
     grain = math.ldexp(1, math.frexp(ceiling)[1] - _OBJECTIVE_BITS)
     return np.where(capped < _LEAST_COEFFICIENT * grain, 0, capped / grain), grain
+
+
+def trusted_bound(solution: Solution, unit: float, precision: Precision) -> float:
+    """A tenth of a unit of the objective is far more than HiGHS's absolute tolerances can add up to."""
+    return precision.rounded_up((solution.bound * (1 - FLOAT_BOUND_ERROR) - 0.1) * unit)
 
 
 def _tame_demands(instance: Instance) -> tuple[sparse.csr_array, Floats]:
@@ -72,9 +82,7 @@ def solve_milp(instance: Instance, run: Run, node_limit: int | None = None) -> O
 
     def take(solution: Solution) -> None:
         nonlocal best
-        # A tenth of a unit of the objective is far more than HiGHS's absolute tolerances can add up to.
-        bound = precision.rounded_up((solution.bound * (1 - FLOAT_BOUND_ERROR) - 0.1) * unit)
-        best = replace(best, lower_bound=max(best.lower_bound, bound))
+        best = replace(best, lower_bound=max(best.lower_bound, trusted_bound(solution, unit, precision)))
         if solution.values is not None:
             cut = solution.values[: instance.size] < 0.5
             if instance.allows(cut) and instance.cut_cost(cut) < instance.cut_cost(best.cut):
