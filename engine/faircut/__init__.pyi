@@ -28,6 +28,7 @@ from .errors import (
     Shortfall as Shortfall,
     Undecided as Undecided,
 )
+from .exporting.arrivals import export_arrivals as export_arrivals
 from .exporting.results import export_closures as export_closures, export_regions as export_regions
 from .exporting.sweep_files import export_sweep as export_sweep
 from .linking.closures import read_closures as read_closures
@@ -47,10 +48,16 @@ from .model.evaluator import evaluate as evaluate
 from .model.goal import groups_by as groups_by
 from .model.graphs import from_networkx as from_networkx, to_networkx as to_networkx
 from .project.file import open_project as open_project, save_project as save_project
+from .project.spreading import simulate_project as simulate_project
 from .project.state import Project as Project
 from .reading.sources import JoinSource as JoinSource, LinkSource as LinkSource, RegionSource as RegionSource
 from .samples import load_sample as load_sample, sample_titles as sample_titles
 from .solvers.api import lottery as lottery, solve as solve
 from .solvers.aux_cut import AuxCutResult as AuxCutResult, aux_cut as aux_cut
+from .spread.assumptions import Assumptions as Assumptions
+from .spread.leaks import Leaks as Leaks, leaked_cases as leaked_cases
+from .spread.results import Spread as Spread
+from .spread.setup import SpreadRecord as SpreadRecord, SpreadSetup as SpreadSetup, TrafficRule as TrafficRule
+from .spread.simulation import simulate as simulate
 
 __version__: str

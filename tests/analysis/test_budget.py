@@ -26,7 +26,8 @@ def budget_question(seed, locks):
 def assert_between(shares, least, most):
     if least == most:
         assert shares == pytest.approx(least, abs=2e-9)
-    assert [round(share, 7) for share in least] <= [round(share, 7) for share in shares] <= [round(s, 7) for s in most]
+    else:
+        assert least <= [share + 2e-9 for share in shares] and [share - 2e-9 for share in shares] <= most
 
 
 @pytest.mark.parametrize("locks", [False, True])

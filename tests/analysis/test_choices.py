@@ -77,6 +77,11 @@ def test_the_lottery_for_a_budget_equals_the_leximin_lp_over_all_cuts(seed):
     oracles.assert_keeps_promises(network, replace(goal, chance=0, chance_for={}), found.lottery)
 
 
+def test_a_lottery_for_a_budget_where_nothing_is_at_risk():
+    found = faircut.best_chances(network_of([(1, 2, 1)]), Goal(["0"]), 1)
+    assert found.proved and found.lottery.chances == {"0": 0, "1": 1, "2": 1}
+
+
 def test_a_lottery_for_a_budget_needs_an_exact_method():
     with pytest.raises(MethodError, match="Use auto"):
         faircut.best_chances(STAR, Goal(["0"]), 1, method="tree")

@@ -33,12 +33,9 @@ def backup_sentence(backup: Backup) -> str:
     """Say what a backup line costs, whether that is the least, and whom it cannot cover."""
     cost, helpless = backup.combined.network.cost_text, backup.beyond_help
     fatal = len({link for links in helpless.values() for link in links})
-    but = (
-        f" No backup exists for {listed(helpless, 4)} if {'one closure' if fatal == 1 else f'one of {fatal:,} closures'}"
-        " at the outbreak's own edge fails: what lies just beyond is too much to lose."
-        if helpless
-        else ""
-    )
+    which = "one closure" if fatal == 1 else f"any of {fatal:,} closures"
+    cause = f"if {which} at the outbreak's own edge fails, since what lies just beyond is too much to lose"
+    but = f" No backup exists for {listed(helpless, 4)} {cause}." if helpless else ""
     if not backup.links:
         return f"Further closures would not help.{but}" if helpless else "No backup line is needed."
     least = f", but none costs less than {cost(rounded_down(backup.lower_bound))}" if backup.lower_bound else ""

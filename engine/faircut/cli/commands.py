@@ -10,7 +10,7 @@ from typing import Any
 
 from faircut.analysis import sentences
 from faircut.analysis.alternatives import DEFAULT_COUNT, DEFAULT_MARGIN, check_request
-from faircut.analysis.answer import answer, with_alternatives, with_comparison, with_steps
+from faircut.analysis.answer import Answer, answer, with_alternatives, with_comparison, with_steps
 from faircut.analysis.choice_sentences import alternatives_sentence, step_sentence, steps_sentence
 from faircut.cli.map_inputs import read_map
 from faircut.cli.outputs import Report, prepared, write_results
@@ -21,6 +21,9 @@ from faircut.exporting.project_marker import is_project
 from faircut.model import Lottery, Plan
 from faircut.model.lottery import draw_index
 from faircut.project.file import open_project
+from faircut.project.state import Project
+from faircut.reporting.missing_links import bare_borders_sentence, unlinked_sentence
+from faircut.reporting.people import people_sentence
 from faircut.samples import sample_folder, sample_titles
 from faircut.text import amount, counted, json_number
 
@@ -61,6 +64,22 @@ def inspect(args: Namespace, control: Control) -> Report:
     ]
 
 
+def _warnings(project: Project) -> dict[str, list[str]]:
+    return {"warnings": [finding.message for finding in project.atlas.findings]}
+
+
+def _headlines(project: Project, found: Answer) -> list[str]:
+    goal, result = found.met_goal, found.result
+    borders = bare_borders_sentence(project.atlas, result)
+    return [
+        sentences.answer_sentence(found),
+        result.guarantee.summary if result.guarantee else "",
+        people_sentence(goal, result),
+        unlinked_sentence(goal, result),
+        f"{borders} --borders adds them." if borders else "",
+    ]
+
+
 def solve(args: Namespace, control: Control) -> Report:
     others = args.alternatives is not None or args.within is not None
     count = DEFAULT_COUNT if args.alternatives is None else args.alternatives
@@ -73,8 +92,8 @@ def solve(args: Namespace, control: Control) -> Report:
     found = with_alternatives(found, count, within, control) if others else found
     plan = found.result
     assert isinstance(plan, Plan)
-    data = found.share.to_json() if found.share else plan.to_json()
-    text = [sentences.answer_sentence(found), plan.guarantee.summary if plan.guarantee else ""]
+    data = (found.share.to_json() if found.share else plan.to_json()) | _warnings(project)
+    text = _headlines(project, found)
     if found.comparison:
         data["comparison"] = found.comparison.to_json()
         text.append(sentences.fairness_sentence(found.comparison))
@@ -101,8 +120,8 @@ def lottery(args: Namespace, control: Control) -> Report:
     found = replace(answer(project.network, project.goal, project.settings, control), draw_seed=args.draw)
     odds = found.result
     assert isinstance(odds, Lottery)
-    data = found.chances.to_json() if found.chances else odds.to_json()
-    text = [sentences.answer_sentence(found), odds.guarantee.summary if odds.guarantee else "", lottery_table(odds)]
+    data = (found.chances.to_json() if found.chances else odds.to_json()) | _warnings(project)
+    text = [*_headlines(project, found), lottery_table(odds)]
     exported: Plan | Lottery = odds
     if found.drawn is not None:
         exported, data["draw"] = odds.plans[found.drawn], {"seed": args.draw, "plan": found.drawn + 1}

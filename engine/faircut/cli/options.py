@@ -8,6 +8,7 @@ from typing import Any
 import faircut
 from faircut.cli.goal_options import add_goal_options
 from faircut.cli.map_options import FileOption, add_map_options
+from faircut.cli.spread_options import SUMMARY, add_spread_options
 from faircut.cli.values import margin, shares
 
 
@@ -86,6 +87,8 @@ def build_parser() -> argparse.ArgumentParser:
     sub = command("strengthen", "rank a plan's weak points, and find a backup line that survives any one failure")
     sub.add_argument("--closures", action=FileOption, metavar="FILE", help="start from these, not the best plan")
     _outputs(sub, save=False)
+
+    add_spread_options(command("spread", SUMMARY))
 
     sub = command("sweep", "solve many scenarios; report their costs, and how often each link is closed")
     choice = sub.add_mutually_exclusive_group()

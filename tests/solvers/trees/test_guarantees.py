@@ -63,6 +63,11 @@ def test_tree_lp_gives_each_group_all_but_epsilon_within_its_factor(seed):
     assert_within_guarantee(plan.cost, plan, best)
 
 
+def test_tree_lp_ends_where_its_lp_could_lean_on_a_capped_cost():
+    plan = faircut.solve(*random_question(1061, 7), method="tree-lp", time_limit=None)
+    assert plan.guarantee.tree_count == 32
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_round_or_cut_keeps_every_promise_within_its_factor(seed):
     network, goal, best = solvable(random_promises, oracles.least_budget, seed)

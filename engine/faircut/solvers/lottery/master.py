@@ -97,7 +97,7 @@ class Master:
         """Let the master use these cuts too. Return whether any is new to it."""
         fresh = sorted(set(numbers) - set(self._numbers))
         for number in fresh:
-            cost = self.pool.costs[number] / self.pool.costs[0] if self._thrifty else 0.0
+            cost = self.pool.costs[number] / (self.pool.costs[0] or 1) if self._thrifty else 0.0
             self._program.add_column(cost, np.append(1.0, self.pool.cuts[number][self._nodes]))
         self._numbers += fresh
         return bool(fresh)

@@ -19,6 +19,7 @@ _BETA, MARKOV = 2, 4
 # The LP's costs are scaled so that the dearest is this. A value below the second figure is too small to trust.
 _DEAREST, _LEAST_VALUE = 2.0**20, 2.0**6
 _LEAST_COVERAGE = 1e-7
+_MOST_STARTS = 30
 
 
 def tree_lp(instance: Instance, tree: CutTree, control: Control) -> tuple[Floats, float]:
@@ -32,7 +33,7 @@ def tree_lp(instance: Instance, tree: CutTree, control: Control) -> tuple[Floats
     edges = identity[below] - identity[tree.parent[below]]
     rows = sparse.vstack([-edges, -_coverage(instance), -identity[np.flatnonzero(instance.forced)]])
     limits = np.concatenate([np.zeros(size - 1), -np.ones(len(instance.slack) + instance.forced.sum())])
-    upper, unit = (np.arange(size) > 0).astype(float), tree.cut_cost(instance.sealed()) / _DEAREST
+    upper, unit = (np.arange(size) > 0).astype(float), 4 * tree.cut_cost(instance.sealed()) / _DEAREST
     while True:
         costs = np.minimum(tree.costs[below] / unit, _DEAREST)
         solution = solve_program(Program.of(costs @ edges, upper, np.zeros(size, dtype=bool), rows, limits), control)
@@ -79,9 +80,13 @@ def round_until_covered(
     random: np.random.Generator,
     control: Control,
 ) -> Mask:
-    """Unite roundings until each group has 1 - epsilon of its due, starting afresh after N. Return who is conceded."""
+    """Unite roundings until each group has 1 - epsilon of its due, starting afresh after N. Return who is conceded.
+
+    Where the LP leant on a capped cost, every union may be too dear. The cheapest then stands, or sealing off.
+    """
     limit, slack = round_limit(instance, epsilon), instance.slack + epsilon * instance.required
-    while True:
+    best = instance.sealed()
+    for _ in range(_MOST_STARTS):
         conceded = np.ones(instance.size, dtype=bool)
         for _ in range(limit):
             control.check()
@@ -89,4 +94,6 @@ def round_until_covered(
             if (instance.mass @ conceded.astype(float) <= slack).all():
                 if tree.cut_cost(conceded) <= MARKOV * limit * value or not value:
                     return conceded
+                best = min(best, conceded, key=tree.cut_cost)
                 break
+    return best
