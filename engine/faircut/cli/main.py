@@ -21,6 +21,7 @@ COMMANDS = {
     **dict.fromkeys(("samples", "inspect", "solve", "lottery", "draw"), "faircut.cli.commands"),
     **dict.fromkeys(("curve", "evaluate", "what-if", "sweep"), "faircut.cli.analyses"),
     "spread": "faircut.cli.spreading",
+    "strengthen": "faircut.cli.strengthen",
 }
 _OF_ANY_FILE = ("layer", "crs", "encoding", "decimal")
 
