@@ -57,7 +57,7 @@ class MapStep(QWidget):
         clear(self._layers)
         self.toggles = []
         for at, layer in enumerate(atlas.layers):
-            toggle = QCheckBox()
+            toggle = QCheckBox(accessibleName=f"Draw {layer.name}")
             toggle.setChecked(layer_part(layer.name) not in self.document.hidden)
             toggle.setToolTip("Draw this layer. Its links count either way.")
             toggle.toggled.connect(partial(self.document.set_visible, layer_part(layer.name)))

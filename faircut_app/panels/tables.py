@@ -6,10 +6,12 @@ import math
 from functools import partial
 
 import pandas as pd
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QMenu
 
+from faircut.atlas.atlas import Atlas
+from faircut.atlas.naming import region_names
 from faircut.errors import InputError
 from faircut.linking.ids import id_text
 from faircut.model import Lottery
@@ -19,6 +21,7 @@ from faircut_app import edits
 from faircut_app.map.details import link_lock, link_status, region_status
 from faircut_app.map.presenter import MapPresenter
 from faircut_app.map.scene import scene_for
+from faircut_app.panels.searching import cell_text, matching_links, matching_regions
 from faircut_app.widgets.table import Column, Table
 from faircut_app.workspace import Workspace
 
@@ -26,7 +29,12 @@ _MOST_ATTRIBUTES = 200
 
 
 class MapTable(Table):
-    """Refreshes only while it can be seen. `wanted` keeps only the rows whose names contain it."""
+    """Refreshes only while it can be seen. `wanted` keeps only the rows that have all its words.
+
+    `filled` carries the numbers of rows shown and in all.
+    """
+
+    filled = Signal(int, int)
 
     def __init__(self, space: Workspace, presenter: MapPresenter, menu: QMenu) -> None:
         super().__init__()
@@ -42,14 +50,12 @@ class MapTable(Table):
 
     def refresh(self) -> None:
         if self.isVisible() and self.document.loaded:
-            self._fill()
+            total = self._fill()
+            self.filled.emit(self.rows.rowCount(), total)
 
-    def _fill(self) -> None:
+    def _fill(self) -> int:
+        """Show the wanted rows, and return how many there are in all."""
         raise NotImplementedError
-
-    def _matching(self) -> list[bool]:
-        network, wanted = self.document.project.network, self.wanted.casefold()
-        return [wanted in f"{name}\n{key}".casefold() for name, key in zip(network.names, network.ids, strict=True)]
 
     def _pop_up(self, point: QPoint) -> None:
         self._menu.popup(self.viewport().mapToGlobal(point))
@@ -61,7 +67,7 @@ class RegionTable(MapTable):
         self.picked.connect(self._select)
         self.opened.connect(lambda at: presenter.go_to([self.document.project.network.ids[at]]))
 
-    def _fill(self) -> None:
+    def _fill(self) -> int:
         project, shown = self.document.project, self.document.shown
         network, goal = project.network, project.goal
         ids, size = network.ids, network.region_count
@@ -84,10 +90,9 @@ class RegionTable(MapTable):
                 numeric = pd.api.types.is_numeric_dtype(cells)
                 edit = partial(self._edit, str(name))
                 columns.append(Column(str(name), cells.iloc.__getitem__, 104, edit, numeric, id_text))
-        self.show_rows(
-            columns, [at for at, fits in enumerate(self._matching()[:size]) if fits] if self.wanted else size
-        )
+        self.show_rows(columns, matching_regions(network, self.wanted) if self.wanted else size)
         self.pick(scene_for(project.atlas).positions(self.document.selected_regions))
+        return size
 
     def _select(self, rows: list[int]) -> None:
         ids = self.document.project.network.ids
@@ -125,7 +130,7 @@ class LinkTable(MapTable):
         self.picked.connect(self._select)
         self.opened.connect(lambda link: presenter.go_to(links=[link]))
 
-    def _fill(self) -> None:
+    def _fill(self) -> int:
         project, shown = self.document.project, self.document.shown
         atlas, network, scene = project.atlas, project.network, scene_for(project.atlas)
 
@@ -136,21 +141,24 @@ class LinkTable(MapTable):
         def source_row(link: int) -> int:
             return int(atlas.layers[scene.link_layers[link]].features.index[scene.link_features[link]])
 
+        def attribute(name: str, link: int) -> object:
+            features = atlas.layers[scene.link_layers[link]].features
+            return features[name].iloc[scene.link_features[link]] if name in features else None
+
+        names = region_names(network)
         columns = [
-            Column("From", lambda link: network.names[network.tails[link]]),
-            Column("To", lambda link: network.names[network.heads[link]]),
-            Column("Cost", lambda link: float(network.costs[link]), 90, self._set_cost, numeric=True),
-            Column("Status", status, 170),
-            Column("Layer", lambda link: atlas.layers[scene.link_layers[link]].name, 120),
+            Column("From", lambda link: names[network.tails[link]], 140),
+            Column("To", lambda link: names[network.heads[link]], 140),
+            Column("Cost", lambda link: float(network.costs[link]), 72, self._set_cost, numeric=True),
+            Column("Status", status, 96),
+            *(Column(name, partial(attribute, name), 88, written=cell_text) for name in _attribute_names(atlas)),
+            Column("Layer", lambda link: atlas.layers[scene.link_layers[link]].name, 100),
             Column("Row", source_row, 64, numeric=True),
             Column("Link", lambda link: link, 64, numeric=True),
         ]
-        fits = self._matching() if self.wanted else []
-        ends = zip(network.tails.tolist(), network.heads.tolist(), strict=True) if fits else ()
-        self.show_rows(
-            columns, [at for at, (a, b) in enumerate(ends) if fits[a] or fits[b]] if fits else network.link_count
-        )
+        self.show_rows(columns, matching_links(atlas, self.wanted) if self.wanted else network.link_count)
         self.pick(self.document.selected_links)
+        return network.link_count
 
     def _select(self, links: list[int]) -> None:
         self.document.select(links=links)
@@ -162,6 +170,12 @@ class LinkTable(MapTable):
             self.document.edit(
                 "Set a cost", project.with_atlas(project.atlas.with_costs({link: _number(text, "A cost")}))
             )
+
+
+def _attribute_names(atlas: Atlas) -> list[str]:
+    """The columns of all the layers' files. Layers that have one of the same name share it."""
+    names = (name for layer in atlas.layers for name in layer.features if name != layer.features.geometry.name)
+    return list(dict.fromkeys(names))[:_MOST_ATTRIBUTES]
 
 
 def _number(text: str, what: str) -> float:

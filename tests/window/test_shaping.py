@@ -3,9 +3,11 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QColorDialog, QInputDialog
 
+from faircut import Project
 from faircut.atlas.closure_list import closures_of
 from faircut_app.map.tools import Tool
 from tests.support import oracles
+from tests.support.maps import load, roads
 
 CONTROL = Qt.KeyboardModifier.ControlModifier
 
@@ -173,3 +175,25 @@ def test_a_bad_cost_is_refused(planner, text, words):
     drawer.setCurrentWidget(drawer.links)
     planner.edit_cell(drawer.links, 0, "Cost", text)
     assert words in planner.window.banner.text and planner.project.atlas is before
+
+
+def test_the_links_table_shows_and_filters_by_the_sources_attributes(user, tmp_path):
+    ways = roads().assign(street=["Rue Émile", None, "Søndergade", "Elm Row"], lanes=[2, None, 66, 4])
+    user.open(Project(load(tmp_path, links=ways)))
+    user.do(user.window.commands.tables)
+    drawer, network = user.window.drawer, user.project.network
+    drawer.setCurrentWidget(drawer.links)
+
+    def found(words):
+        drawer.filter.setText(words)
+        ends = zip(network.tails[drawer.links.rows.keys], network.heads[drawer.links.rows.keys], strict=True)
+        return sorted("".join(sorted(network.ids[at] for at in pair)) for pair in ends)
+
+    assert found("EMILE") == found("r0") == ["AB", "BC"]
+    assert found("émile cork") == ["BC"] and found("bech") == ["AB", "AB", "BC"] and found("nan") == []
+    assert found("sonder") == found("66") == ["AD"] and drawer.tabText(1) == "Links (1 of 5)"
+    cells = {column.title: column.text(drawer.links.rows.keys[0]) for column in drawer.links.rows.columns}
+    assert (cells["ref"], cells["street"], cells["lanes"]) == ("R2", "Søndergade", "66")
+    drawer.setCurrentWidget(drawer.regions)
+    drawer.filter.setText("south bech")
+    assert drawer.regions.rows.keys.tolist() == [1]
