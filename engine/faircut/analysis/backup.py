@@ -183,7 +183,8 @@ class _BackupSearch:
         priced, failures = ~self.shut & (self.network.costs > 0), list[int]()
         while standing(self.network, self.cost(best), self.bound)[0] != "optimal" and not self.control.over:
             fresh = self._distinct([at for at in self._uncovered(line).tolist() if at not in failures])
-            failures += fresh
+            # A few failures give a bound soon, and covering them often covers the rest.
+            failures += fresh[: max(len(failures), 2)]
             if not fresh or len(failures) * priced.sum() > _MOST_MILP_LINKS:
                 break
             self.control.report(Progress("Looking for a cheaper backup line", None, self.cost(best), self.bound))

@@ -22,7 +22,8 @@ def weak_points_sentence(goal: Goal, plan: Plan, points: Sequence[WeakPoint]) ->
     fatal, worst = sum(point.breaks_goal for point in points), points[0]
     if not fatal:
         return "The goal still holds if any one closure fails."
-    which = "its one closure" if len(points) == 1 else f"any one of {fatal:,} of its {len(points):,} closures"
+    some = "any one" if fatal == len(points) else "a certain one" if fatal == 1 else f"any of {fatal:,}"
+    which = "its one closure" if len(points) == 1 else f"{some} of its {len(points):,} closures"
     return (
         f"The plan misses its goal if {which} fails. The worst, {plan.network.link_name(worst.link)}, would expose "
         f"{exposure_words(goal, worst)}."
