@@ -47,12 +47,17 @@ class Backup:
     beyond_help: dict[str, tuple[int, ...]]
     combined: Plan
 
+    @property
+    def alone(self) -> Plan:
+        """The backup closures by themselves, to list or export. Who is exposed is as under both lines."""
+        return replace(self.combined, closed=self.links, cost=self.cost)
+
     def to_json(self) -> dict[str, Any]:
         return {
             "status": self.status,
             "cost": json_number(self.cost),
             "lower_bound": json_number(self.lower_bound),
-            "closed": replace(self.combined, closed=self.links).closures_json()["closed"],
+            "closed": self.alone.closures_json()["closed"],
             "beyond_help": {name: list(links) for name, links in self.beyond_help.items()},
         }
 

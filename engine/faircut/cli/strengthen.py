@@ -44,5 +44,5 @@ def strengthen(args: Namespace, control: Control) -> Report:
         table(["Link", "If this fails", "It exposes", "And leaves short"], ranked),
         backup_sentence(backup),
         table(["Link", "Close as a backup", "Cost"], further),
-        write_results(args, replace(project, answer=found), backup.combined),
+        write_results(args, replace(project, answer=found), backup.alone),
     ]
