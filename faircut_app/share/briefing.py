@@ -18,10 +18,11 @@ from faircut.model import Lottery, Plan
 from faircut.project.state import Project
 from faircut.text import amount, counted, listed, percent, without_flags
 from faircut_app.document import Shown
+from faircut_app.map.drawing import draw_map
 from faircut_app.map.look import look_of
 from faircut_app.map.scene import scene_for
 from faircut_app.map.view import View
-from faircut_app.share.pictures import map_image, write_buffer
+from faircut_app.share.pictures import image_of, write_buffer
 from faircut_app.theme import LIGHT, style_sheet
 
 _DOTS_AN_INCH, _FOOTER = 96, 24
@@ -53,7 +54,7 @@ def write_briefing(project: Project, shown: Shown, view: View | None, path: Path
     document.setDefaultFont(font)
     document.setDocumentMargin(0)
     document.setDefaultStyleSheet(style_sheet("briefing.css", LIGHT))
-    image = map_image(scene, look_of(scene, project, shown), view)
+    image = image_of(lambda painter: draw_map(painter, scene, look_of(scene, project, shown), view, LIGHT), _MAP_SIZE)
     document.addResource(QTextDocument.ResourceType.ImageResource, QUrl("map"), image)
     document.setHtml(_html(project, shown, writer.width() if len(scene.parts) else 0))
     document.setPageSize(QSizeF(writer.width(), writer.height() - _FOOTER))

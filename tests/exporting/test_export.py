@@ -34,6 +34,7 @@ def test_geojson_names_the_real_road_and_where_to_close_it(tmp_path):
             "close_lon": pytest.approx(8.2, abs=1e-4),
             "close_lat": pytest.approx(47.04, abs=1e-4),
         },
+        **{"closure_no": 1, "closure": "R0: Béch – Cork", "cost_unit": ""},
         **{"ref": "R0", "source_cost": 2, "source_fid": 1, "speed": None, "note": '{"a": 1}'},
     }
     assert shapely.geometry.shape(feature["geometry"]).distance(shapely.Point(8.2, 47.04)) < 1e-4

@@ -10,6 +10,7 @@ from faircut.cli.inputs import read_question
 from faircut.cli.reports import warn
 from faircut.control import Control
 from faircut.errors import InputError
+from faircut.exporting.curve_files import check_curve_file
 from faircut.exporting.formats import check_writable
 from faircut.exporting.guard import check_apart, check_save, check_target
 from faircut.exporting.results import export_closures, export_regions
@@ -47,6 +48,8 @@ def _check_outputs(args: Namespace, inputs: list[str | Path]) -> None:
     if out and args.command == "sweep":
         outputs += [Path(out, name) for name in (JOURNAL, *REPORTS)]
         _check_sweep_folder(Path(out), inputs)
+    elif out and args.command == "curve":
+        check_curve_file(out, inputs)
     elif out:
         check_writable(out, "arrivals" if args.command == "spread" else "closures", inputs)
     if regions:
@@ -70,10 +73,10 @@ def write_results(args: Namespace, project: Project, result: Plan | Lottery | No
     """Write whichever files were asked for, and say so."""
     written = []
     if result is not None and args.out:
-        export_closures(project.atlas, result, args.out)
+        export_closures(project.atlas, result, args.out, warn)
         written.append(f"Wrote the closed links to {args.out}.")
     if result is not None and args.regions_out:
-        export_regions(project.atlas, project.goal, result, args.regions_out)
+        export_regions(project.atlas, project.goal, result, args.regions_out, warn)
         written.append(f"Wrote the regions to {args.regions_out}.")
     if getattr(args, "save", None):
         save_project(project, args.save)

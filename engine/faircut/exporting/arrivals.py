@@ -12,7 +12,7 @@ from faircut.arrays import Floats
 from faircut.atlas.atlas import Atlas
 from faircut.errors import InputError
 from faircut.exporting.formats import write_table
-from faircut.exporting.results import _beside, _in_own_crs
+from faircut.exporting.results import _beside, in_own_crs
 from faircut.spread.results import BACKUP, BLIND, NONE, PLAN, SEAL_OFF, Spread
 
 LAYER = "arrivals"
@@ -22,7 +22,7 @@ _PREFIXES = {NONE: "none", PLAN: "plan", BLIND: "blind", SEAL_OFF: "seal", BACKU
 
 def export_arrivals(atlas: Atlas, spread: Spread, path: str | Path) -> None:
     """Write one feature a region, with its median, low and high arrival day under each plan. Never is left empty."""
-    write_table(_in_own_crs(atlas, arrivals_table(atlas, spread), path), path, LAYER, atlas.input_files)
+    write_table(in_own_crs(atlas, arrivals_table(atlas, spread), path), path, LAYER, atlas.input_files)
 
 
 def arrivals_table(atlas: Atlas, spread: Spread) -> gpd.GeoDataFrame:

@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,8 @@ from faircut.errors import InputError
 from faircut.exporting import geopackage, shapefiles
 from faircut.exporting.atomic import replacing, scratch_folder
 from faircut.exporting.guard import Inputs, check_export
+from faircut.exporting.styling.qml import Style
+from faircut.exporting.styling.table import write_styles
 from faircut.linking.ids import id_text
 from faircut.text import listed
 
@@ -30,6 +33,10 @@ _MOST_FIELDS = {"GPKG": 1998, "ESRI Shapefile": 2046}
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 _NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
 _CUT_SHORT = "not all of it reached the disk, which may be full"
+# GDAL before 3.7 warns of any later version, and long-term releases of QGIS come with it.
+_GEOPACKAGE_VERSION = "1.2"
+
+Warn = Callable[[str], None]
 
 
 def check_writable(path: str | Path, layer: str, inputs: Inputs = ()) -> list[str]:
@@ -39,8 +46,18 @@ def check_writable(path: str | Path, layer: str, inputs: Inputs = ()) -> list[st
     return check_export(path, layer, inputs)
 
 
-def write_table(table: pd.DataFrame, path: str | Path, layer: str, inputs: Inputs = ()) -> None:
-    """GeoJSON is RFC 7946, so in lon/lat. The other GIS formats keep the table's CRS. CSV has no geometry."""
+def write_table(
+    table: pd.DataFrame,
+    path: str | Path,
+    layer: str,
+    inputs: Inputs = (),
+    style: Style | None = None,
+    warn: Warn | None = None,
+) -> None:
+    """GeoJSON is RFC 7946, so in lon/lat. The other GIS formats keep the table's CRS. CSV has no geometry.
+
+    A GeoPackage takes the `style`. If a value had to change, `warn` is told, or else Python warns.
+    """
     replaced, path = check_writable(path, layer, inputs), Path(path)
     driver, fields = FORMATS[path.suffix.lower()], len(table.columns) - 1
     if fields > _MOST_FIELDS.get(driver, fields):
@@ -54,10 +71,17 @@ def write_table(table: pd.DataFrame, path: str | Path, layer: str, inputs: Input
     elif driver == "GPKG":
         with geopackage.rewriting(path, replaced) as package:
             write_layer(_plain_columns(table), package, layer, driver)
+            if style:
+                with geopackage.writing(package) as database:
+                    write_styles(database, {layer: style})
     elif driver == "GeoJSON":
         _write_geojson(_in_lon_lat(_plain_columns(table)), path, layer)
     else:
-        _write_shapefile(_plain_columns(table), path)
+        table, changes = shapefiles.fitted(_plain_columns(table))
+        _write_shapefile(table, path)
+        if changes:
+            message = f"{path.name} is a shapefile, so it has {listed(changes)}. Any other format keeps them whole."
+            (warn or warnings.warn)(message)
 
 
 def write_layer(table: pd.DataFrame, path: Path, layer: str, driver: str, after: int = 0, **options: Any) -> None:
@@ -65,6 +89,8 @@ def write_layer(table: pd.DataFrame, path: Path, layer: str, driver: str, after:
 
     This turns its failures (a full disk, say) into the `OSError` that they are.
     """
+    if driver == "GPKG" and not path.exists():
+        options["dataset_options"] = {"VERSION": _GEOPACKAGE_VERSION}
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Field widths, and layers with no features.

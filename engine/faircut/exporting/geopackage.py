@@ -12,6 +12,7 @@ from urllib.parse import quote
 
 from faircut.errors import InputError
 from faircut.exporting.atomic import replacing, reporting_failure, scratch_folder
+from faircut.exporting.styling.table import STYLES, holds_only_our_styles
 
 # Where SQLite keeps changes that have not reached the file itself.
 JOURNALS = ("-wal", "-journal")
@@ -54,7 +55,10 @@ def quoted(name: str) -> str:
 
 
 def tables_in(path: Path) -> dict[str, list[str]]:
-    """The layers, styles, views and other tables that someone put in a database, each with its fields."""
+    """The layers, styles, views and other tables that someone put in a database, each with its fields.
+
+    FairCut's own styles are left out: they go with the layers that they are for.
+    """
     if not is_database(path):
         return {}
     try:
@@ -62,6 +66,8 @@ def tables_in(path: Path) -> dict[str, list[str]]:
             pages = dict(database.execute("SELECT name, rootpage FROM sqlite_master WHERE type IN ('table', 'view')"))
             contents = database.execute("SELECT table_name FROM gpkg_contents") if "gpkg_contents" in pages else ()
             layers = {name for (name,) in contents}
+            if STYLES in pages and holds_only_our_styles(database):
+                del pages[STYLES]
             fields = "SELECT name FROM pragma_table_info(?)"
             # Views and virtual tables have no page, and may need functions that only a GIS has.
             return {

@@ -12,6 +12,7 @@ from faircut.exporting import shapefiles
 _SIGNATURES = (
     {"from", "to", "link", "close_lon", "close_lat"},
     {"id", "name", "status", "groups"},
+    {"id", "name", "mean_cost", "outbreaks"},
     {"target", "fair_cost", "blind_cost"},
     {"outbreak", "target", "status", "closed_count"},
 )

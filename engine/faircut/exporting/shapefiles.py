@@ -7,10 +7,16 @@ import re
 import struct
 from pathlib import Path
 
+import pandas as pd
+
+from faircut.text import counted
+
 PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 # Made by a GIS from the parts. Beside new parts they would hide features, or misplace them.
 DERIVED = (".qix", ".sbn", ".sbx", ".fbn", ".fbx", ".ain", ".aih", ".ixs", ".mxs", ".idm", ".ind", ".qpj")
-_NAME_BYTES = 10
+_NAME_BYTES, _TEXT_BYTES, _CUT = 10, 254, "…"
+# GDAL writes a real number in 24 characters, with up to 15 decimals.
+_LARGEST, _DECIMALS = 1e23, 15
 _SHORT_NAMES = {"probability": "prob", "closure_chance": "chance"}
 
 
@@ -65,3 +71,29 @@ def short_names(names: list[str]) -> dict[str, str]:
                 taken.add(cut.casefold())
                 break
     return short
+
+
+def fitted(table: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """Cut text to what a .dbf holds, marking each cut. Also say how each field will differ, if it will."""
+    table, changes = table.copy(), []
+    for name in table.columns.drop("geometry"):
+        if pd.api.types.is_float_dtype(table[name]):
+            sizes = table[name].abs()
+            if count := int(((sizes >= _LARGEST) | ((sizes - sizes.round(_DECIMALS)).abs() > 1e-6 * sizes)).sum()):
+                changes.append(f"{counted(count, 'number')} in {name!r} too large or small to keep")
+        elif not pd.api.types.is_numeric_dtype(table[name]):
+            cells = table[name].tolist()
+            if count := sum(_is_too_long(cell) for cell in cells):
+                table[name] = pd.Series([_cut(cell) for cell in cells], index=table.index, dtype=object)
+                changes.append(f"{counted(count, 'text')} in {name!r} cut at {_TEXT_BYTES} bytes, to end in {_CUT}")
+    return table, changes
+
+
+def _is_too_long(cell: object) -> bool:
+    return isinstance(cell, str) and len(cell.encode(errors="replace")) > _TEXT_BYTES
+
+
+def _cut(cell: str) -> str:
+    if not _is_too_long(cell):
+        return cell
+    return cell.encode(errors="replace")[: _TEXT_BYTES - len(_CUT.encode())].decode(errors="ignore") + _CUT

@@ -1,0 +1,1 @@
+"""Styles that make a GeoPackage open in QGIS as it looks in FairCut."""
