@@ -72,9 +72,10 @@ def test_junctions_share_out_travellers(seed):
     network, traffic, closed = with_junctions(seed, regions=3 + seed % 4, junctions=1 + seed % 7)
     model = Model(network, Goal(["0"]), traffic, Assumptions(population=100))
     for effectiveness in (0, 0.7, 1):
-        expected, _ = follow_travellers(network, traffic, np.where(network.link_mask(closed), 1 - effectiveness, 1))
+        passing = np.where(network.link_mask(closed), 1 - effectiveness, 1.0)
+        expected, _ = follow_travellers(network, traffic, passing)
         found = np.zeros_like(expected)
-        found[model.origin, model.routes.destination] = model.travellers(closed, effectiveness)
+        found[model.routes.origin, model.routes.destination] = model.travellers(passing)
         assert found == pytest.approx(expected, abs=1e-8)
         assert ((found > 0) == (expected > 0)).all()
 
@@ -95,17 +96,28 @@ def test_total_closures_protect_the_plans_regions_and_useless_ones_gain_nothing(
     assert {group.days for group in useless["plan"].groups} <= {0, None}
 
 
-@pytest.mark.parametrize("seed", range(4))
+def assert_shortest_paths(model, closed, effectiveness):
+    routes, growth, size = model.routes, model.assumptions.growth, model.network.region_count
+    ours = model.arrivals([Case.of(model.network, closed, effectiveness)], range(5), 5)[0]
+    for run in range(5):
+        with np.errstate(divide="ignore"):
+            scaled = growth * model.draws(run) / model.travellers(model.passing(closed, effectiveness))
+        delays = np.logaddexp(0, np.log(routes.odds[routes.origin]) + scaled + np.log(-np.expm1(-scaled))) / growth
+        graph = sparse.csr_array((delays, (routes.origin, routes.destination)), shape=(size, size))
+        assert ours[run] == pytest.approx(csgraph.dijkstra(graph, indices=routes.outbreak, min_only=True), rel=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(8))
 def test_a_run_is_the_shortest_paths_by_its_delays(seed):
-    network, goal = grid_question(seed, 14)
-    traffic = 10 ** np.random.default_rng(seed).uniform(-2, 6, network.link_count)
+    (network, goal), random = grid_question(seed, 14), np.random.default_rng(seed)
+    traffic = 10 ** random.uniform(-2, 6, network.link_count)
     model = Model(network, goal, traffic, Assumptions(3, population="people", seed=seed))
-    routes, growth = model.routes, model.assumptions.growth
-    scaled = growth * model.draws(7)[routes.pair] / model.travellers(range(40), 0.9)
-    delays = (scaled + np.log1p((1 - routes.odds[model.origin]) * np.expm1(-scaled))) / growth
-    graph = sparse.csr_array((delays, (model.origin, routes.destination)))
-    expected = csgraph.dijkstra(graph, indices=routes.outbreak, min_only=True)
-    assert model.arrivals([Case.of(network, range(40), 0.9)], range(7, 8), 8)[0, 0] == pytest.approx(expected, rel=1e-9)
+    assert_shortest_paths(model, np.flatnonzero(random.random(network.link_count) < 0.3), (0.9, 1)[seed % 2])
+
+
+def test_a_closure_that_turns_the_spread_round_a_ring():
+    ring = network_of([(at, (at + 1) % 200, 1) for at in range(200)])
+    assert_shortest_paths(Model(ring, Goal(["0"]), 50, Assumptions(population=900)), [0], 1)
 
 
 def test_plans_share_their_draws_so_more_closures_are_never_sooner():

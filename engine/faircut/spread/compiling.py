@@ -28,7 +28,9 @@ def warm_up(control: Control) -> None:
 
 
 def _exercise(send: Callable[[float], None]) -> None:
-    nothing, no_figures = np.zeros(0, np.uint32), np.zeros(0)
+    nothing, empty = np.zeros(0, np.uint32), np.zeros(0)
     routes = kernel.Routes(np.zeros(2, np.uint32), nothing, nothing, np.ones(1), nothing)
-    kernel.search(routes, no_figures, no_figures, no_figures, no_figures, np.zeros(1))
+    plan = kernel.Slowed(np.zeros(0, bool), empty)
+    kernel.mend(routes, kernel.search(routes, empty), empty, empty, plan, np.zeros(1))
+    kernel.search_afresh(routes, empty, empty, plan)
     send(1.0)

@@ -1,6 +1,7 @@
-"""One run: a shortest-path search that works out a delay only where it could matter.
+"""One run: a shortest-path search with nothing closed, which each plan then only has to mend.
 
-All compiled code of this package stays in this file, because numba's cache notices a change in no other.
+Times here are r times the day. All compiled code of this package stays in this file, because numba's cache notices a
+change in no other. Indexes are unsigned, which spares the compiled code a test for negative ones.
 """
 
 from __future__ import annotations
@@ -10,93 +11,135 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faircut.arrays import Floats, Ints
+from faircut.arrays import Floats, Ints, Mask
 from faircut.solvers.kernels.jit import kernel
+
+# Real maps settle in five to ten sweeps. Where a plan turns the order of arrival round, a fresh search is quicker.
+MOST_SWEEPS = 20
 
 
 class Routes(NamedTuple):
-    """The journeys out of region u are numbered from `first[u]` up to `first[u + 1]`; `pair` picks each one's draw.
+    """The journeys out of region u are numbered from `first[u]` up to `first[u + 1]`.
 
     `odds` is N/c for each region: its people to each case that it starts from.
     """
 
     first: Ints
+    origin: Ints
     destination: Ints
-    pair: Ints
     odds: Floats
     outbreak: Ints
 
 
-@kernel
-def delay(odds: float, scaled_draw: float) -> float:
-    """ln(1 + odds (exp(x) - 1)) for x = rE/f: r times the days until a journey brings its first case."""
-    if scaled_draw > 30:
-        return scaled_draw + math.log(odds)
-    if scaled_draw < 1e-3:
-        grown = odds * scaled_draw * (1 + scaled_draw * (1 / 2 + scaled_draw * (1 / 6 + scaled_draw / 24)))
-    else:
-        grown = odds * math.expm1(scaled_draw)
-    return math.log(1 + grown) if grown > 1e-3 else math.log1p(grown)
+class Tree(NamedTuple):
+    """The regions in the `order` that they are reached, and each one's `arrival` and the journey that it came `via`."""
+
+    order: Ints
+    via: Ints
+    arrival: Floats
+
+
+class Slowed(NamedTuple):
+    """The journeys that a plan makes `slower`, and every journey's `slowness` under it, which is r/f."""
+
+    slower: Mask
+    slowness: Floats
 
 
 @kernel
-def search(routes: Routes, slowness: Floats, floor: Floats, draws: Floats, log_draws: Floats, arrival: Floats) -> None:
-    """Fill `arrival` with r times the day on which each region is reached, by Dijkstra's method on a 4-ary heap.
-
-    `slowness` is r/f for each journey and `floor` is ln(odds r/f). As exp(x) - 1 >= x, no delay is under
-    `floor + ln E`, and that one sum rules out most journeys.
-    """
-    first, destination, pair, odds, outbreak = routes
-    heap, keys = np.empty(len(odds), np.uint32), np.empty(len(odds))
-    place = np.empty(len(odds), np.uint32)
-    arrival[:] = np.inf
-    size = len(outbreak)
-    for at in range(size):
-        heap[at], keys[at], place[outbreak[at]], arrival[outbreak[at]] = outbreak[at], 0.0, at, 0.0
-    while size:
-        region, now = heap[0], keys[0]
-        size -= 1
-        _sink(heap, keys, place, size)
-        for journey in range(first[region], first[region + 1]):
-            there, draw = destination[journey], pair[journey]
-            if now + max(floor[journey] + log_draws[draw], 0.0) >= arrival[there]:
-                continue
-            then = now + delay(odds[region], slowness[journey] * draws[draw])
+def search(routes: Routes, delays: Floats) -> Tree:
+    """Dijkstra's method. The heap's entry i has the children 2i and 2i + 1, and `place` finds a region in it."""
+    first, destination, size = routes.first, routes.destination, len(routes.odds)
+    order, via, arrival = np.empty(size, np.uint32), np.zeros(size, np.uint32), np.full(size, np.inf)
+    heap, keys, place = np.empty(size + 1, np.uint32), np.empty(size + 1), np.zeros(size, np.uint32)
+    one, waiting, reached = np.uint64(1), np.uint64(0), 0
+    for region in routes.outbreak:
+        waiting += one
+        heap[waiting], keys[waiting], arrival[region] = region, 0.0, 0.0
+    while waiting:
+        region, now, last, key = heap[1], keys[1], heap[waiting], keys[waiting]
+        order[reached] = region
+        reached += 1
+        waiting -= one
+        at, child = one, one + one
+        while child <= waiting:
+            child += np.uint64(keys[child + one] < keys[child])
+            if keys[child] >= key:
+                break
+            heap[at], keys[at], place[heap[child]] = heap[child], keys[child], at
+            at, child = child, child + child
+        heap[at], keys[at], place[last] = last, key, at
+        for journey in range(np.uint64(first[region]), np.uint64(first[region + 1])):
+            there, then = destination[journey], now + delays[journey]
             if then < arrival[there]:
-                if arrival[there] == np.inf:
-                    place[there] = size
-                    size += 1
-                arrival[there] = then
-                _raise(heap, keys, place, there, then)
+                arrival[there], via[there] = then, journey
+                unseen = place[there] == 0
+                waiting += np.uint64(unseen)
+                at = waiting if unseen else np.uint64(place[there])
+                while at > one and keys[at >> one] > then:
+                    heap[at], keys[at], place[heap[at >> one]] = heap[at >> one], keys[at >> one], at
+                    at >>= one
+                heap[at], keys[at], place[there] = there, then, at
+    return Tree(order[:reached], via, arrival)
 
 
 @kernel
-def _sink(heap: Ints, keys: Floats, place: Ints, size: int) -> None:
-    """Move the entry just past the heap's end into the hole at its top, and down to where it belongs."""
-    region, key, at = heap[size], keys[size], 0
-    while 4 * at + 1 < size:
-        child = 4 * at + 1
-        least = keys[np.uint64(child)]
-        for other in range(child + 1, min(child + 4, size)):
-            rival = keys[np.uint64(other)]
-            child = other if rival < least else child
-            least = min(rival, least)
-        if least >= key:
-            break
-        moved = heap[np.uint64(child)]
-        heap[np.uint64(at)], keys[np.uint64(at)], place[moved] = moved, least, at
-        at = child
-    heap[at], keys[at], place[region] = region, key, at
+def longer(delay: float, odds: float, scaled_draw: float) -> float:
+    """ln(1 + odds (exp(x) - 1)) for x = rE/f, and never less than the `delay` with nothing closed."""
+    if scaled_draw > 30:
+        return max(delay, scaled_draw + math.log(odds))
+    grown = odds * math.expm1(scaled_draw)
+    return max(delay, math.log(1 + grown) if grown > 0.01 else math.log1p(grown))
 
 
 @kernel
-def _raise(heap: Ints, keys: Floats, place: Ints, region: int, key: float) -> None:
-    at = np.int64(place[region])
-    while at > 0:
-        parent = (at - 1) >> 2
-        if keys[np.uint64(parent)] <= key:
-            break
-        moved = heap[np.uint64(parent)]
-        heap[np.uint64(at)], keys[np.uint64(at)], place[moved] = moved, keys[np.uint64(parent)], at
-        at = parent
-    heap[at], keys[at], place[region] = region, key, at
+def mend(routes: Routes, tree: Tree, draws: Floats, delays: Floats, plan: Slowed, arrival: Floats) -> bool:
+    """Fill `arrival` for a plan. Returns False if that took too many sweeps.
+
+    Closures only delay, so the tree's arrivals are lower bounds, and its paths under the plan give upper bounds. A
+    journey that leaves at the lower bound and cannot beat the upper is of no use. The few others are swept in the
+    tree's order until nothing improves, which is the condition for shortest paths.
+    """
+    (first, origin, destination, odds, outbreak), (order, via, soonest), (slower, slowness) = routes, tree, plan
+    for region in range(len(arrival)):
+        arrival[region] = soonest[region]
+    for region in order[len(outbreak) :]:
+        journey = via[region]
+        delay = delays[journey]
+        if slower[journey]:
+            delay = longer(delay, odds[origin[journey]], slowness[journey] * draws[journey])
+        arrival[region] = arrival[origin[journey]] + delay
+
+    useful, count = np.empty(len(delays) + 1, np.uint32), np.uint64(0)
+    for region in order:
+        leaving = soonest[region]
+        for journey in range(np.uint64(first[region]), np.uint64(first[region + 1])):
+            useful[count] = journey
+            count += np.uint64(leaving + delays[journey] < arrival[destination[journey]])
+    tails, heads, lengths = np.empty(count, np.uint32), np.empty(count, np.uint32), np.empty(count)
+    for at in range(count):
+        journey = useful[at]
+        tails[at], heads[at], lengths[at] = origin[journey], destination[journey], delays[journey]
+        if slower[journey]:
+            lengths[at] = longer(delays[journey], odds[origin[journey]], slowness[journey] * draws[journey])
+
+    for _ in range(MOST_SWEEPS):
+        improved = 0
+        for at in range(count):
+            then, before = arrival[tails[at]] + lengths[at], arrival[heads[at]]
+            arrival[heads[at]] = min(then, before)
+            improved += then < before
+        if not improved:
+            return True
+    return False
+
+
+@kernel
+def search_afresh(routes: Routes, draws: Floats, delays: Floats, plan: Slowed) -> Floats:
+    """The arrivals that `mend` would have come to."""
+    lengths = delays.copy()
+    for journey in range(len(delays)):
+        if plan.slower[journey]:
+            odds = routes.odds[routes.origin[journey]]
+            lengths[journey] = longer(delays[journey], odds, plan.slowness[journey] * draws[journey])
+    return search(routes, lengths).arrival

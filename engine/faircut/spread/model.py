@@ -28,7 +28,7 @@ from faircut.spread.junctions import Ways
 
 Closable = Plan | Lottery | Iterable[int]
 
-_CACHED_JOURNEYS = 4_000_000
+_CACHED_JOURNEYS = 12_000_000
 _BATCH_CELLS = 1_500_000
 _MOST_IN_BATCH = 32
 _MOST_THREADS = 4
@@ -66,53 +66,67 @@ class Model:
         self.network, self.assumptions, self.problem = network, assumptions, compile_goal(network, goal)
         regions = network.region_count
         self.outbreak = self.problem.outbreak[:regions]
-        odds = np.maximum(populations(network, goal, assumptions) / first_cases(network, self.outbreak, assumptions), 1)
+        people = populations(network, goal, assumptions)
         self.traffic = _checked(network, traffic)
         self.ways = Ways(network, self.traffic)
-        origin, destination, _ = self.ways.journeys(np.ones(network.link_count))
+        all_open = np.ones(network.link_count)
+        origin, destination, _ = self.ways.journeys(all_open)
         self._keys = distinct(origin * regions + destination)
-        self.origin, destination = np.divmod(self._keys, regions)
+        origin, destination = np.divmod(self._keys, regions)
         # Only the direction out of the region that is reached first can matter, so both directions share one draw.
-        pairs, pair = np.unique(
-            np.minimum(self.origin, destination) * regions + np.maximum(self.origin, destination), return_inverse=True
+        ends = np.minimum(origin, destination) * regions + np.maximum(origin, destination)
+        self._pairs, self._pair = np.unique(ends, return_inverse=True)
+        self.routes = kernel.Routes(
+            first=np.searchsorted(origin, np.arange(regions + 1)).astype(np.uint32),
+            origin=origin.astype(np.uint32),
+            destination=destination.astype(np.uint32),
+            odds=np.maximum(people / first_cases(network, self.outbreak, assumptions), 1),
+            outbreak=np.flatnonzero(self.outbreak).astype(np.uint32),
         )
-        self._pair_count = len(pairs)
-        starts = np.searchsorted(self.origin, np.arange(regions + 1))
-        # Unsigned numbers spare the compiled search a test for negative indexes.
-        first, there, draw, start = (
-            numbers.astype(np.uint32) for numbers in (starts, destination, pair, np.flatnonzero(self.outbreak))
-        )
-        self.routes = kernel.Routes(first, there, draw, odds, start)
-        self._paces = lru_cache(max(4, _CACHED_JOURNEYS // max(1, len(self._keys))))(self._work_out_paces)
+        self.journey_count = len(origin)
+        self._open_slowness, self._spare = self._slowness(all_open), self.routes.odds[origin] - 1
+        self.slowed = lru_cache(max(4, _CACHED_JOURNEYS // max(1, len(origin))))(self._slowed)
 
     def passing(self, closed: Iterable[int], effectiveness: float) -> Floats:
         """The share of its travellers that each link lets through. Links that were already closed leak alike."""
         return np.where(self.network.link_mask(closed) | self.problem.already_closed, 1 - effectiveness, 1.0)
 
-    def travellers(self, closed: Iterable[int], effectiveness: float) -> Floats:
+    def travellers(self, passing: Floats) -> Floats:
         """How many a day make each journey of `routes`."""
-        origin, destination, count = self.ways.journeys(self.passing(closed, effectiveness))
+        origin, destination, count = self.ways.journeys(passing)
         journey = np.searchsorted(self._keys, origin * self.network.region_count + destination)
         return np.bincount(journey, count, len(self._keys)).astype(float)
 
-    def _work_out_paces(self, closed: frozenset[int], effectiveness: float) -> tuple[Floats, Floats]:
+    def _slowness(self, passing: Floats) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
-            slowness = self.assumptions.growth / self.travellers(closed, effectiveness)
-            return slowness, np.log(self.routes.odds[self.origin] * slowness)
+            return self.assumptions.growth / self.travellers(passing)
+
+    def _slowed(self, closed: frozenset[int], effectiveness: float) -> kernel.Slowed:
+        slowness = self._slowness(self.passing(closed, effectiveness))
+        return kernel.Slowed(slowness > self._open_slowness, slowness)
 
     def draws(self, run: int) -> Floats:
-        """The luck of one run, the same under every plan and however the work is divided."""
-        return np.random.default_rng([self.assumptions.seed, run]).standard_exponential(self._pair_count)
+        """Each journey's luck in one run, the same under every plan and however the work is divided."""
+        random = np.random.default_rng([self.assumptions.seed, run])
+        return random.standard_exponential(len(self._pairs)).take(self._pair)
 
     def arrivals(self, cases: Sequence[Case], chosen: range, runs: int) -> Floats:
         """Arrival days by case, run and region, for the chosen runs out of `runs`. Never is infinity."""
-        days = np.empty((len(cases), len(chosen), self.network.region_count))
+        routes, days = self.routes, np.empty((len(cases), len(chosen), self.network.region_count))
+        spare, slowness, (scaled, delays) = -self._spare, -self._open_slowness, np.empty((2, self.journey_count))
         for row, run in enumerate(chosen):
             draws = self.draws(run)
-            log_draws = np.log(draws)
+            # Each delay is x + ln(1 - (N/c - 1) (exp(-x) - 1)), which cannot overflow. In place is much quicker.
+            np.multiply(draws, slowness, out=scaled)
+            np.multiply(np.expm1(scaled, out=delays), spare, out=delays)
+            np.subtract(np.log1p(delays, out=delays), scaled, out=delays)
+            tree = kernel.search(routes, delays)
             for case, arrival in zip(cases, days[:, row], strict=True):
-                paces = self._paces(case.in_run(run, runs), case.effectiveness)
-                kernel.search(self.routes, *paces, draws, log_draws, arrival)
+                plan = self.slowed(case.in_run(run, runs), case.effectiveness)
+                if not plan.slower.any():
+                    arrival[:] = tree.arrival
+                elif not kernel.mend(routes, tree, draws, delays, plan, arrival):
+                    arrival[:] = kernel.search_afresh(routes, draws, delays, plan)
         days /= self.assumptions.growth
         return days
 
@@ -121,7 +135,7 @@ class Model:
     ) -> None:
         """Pass each batch of `arrivals` to `take`, in order and on this thread."""
         warm_up(control)
-        work = len(cases) * (self.network.region_count + len(self._keys) // 8)
+        work = len(cases) * (self.network.region_count + self.journey_count // 8)
         batches = chunks(runs, min(_MOST_IN_BATCH, max(1, _BATCH_CELLS // work)))
         threads = min(_MOST_THREADS, os.cpu_count() or 1)
         with ThreadPoolExecutor(threads) as pool:

@@ -79,14 +79,11 @@ def simulate(
     audience, days = Audience.of(model, pilot[0, 0]), _days_to_show(pilot)
 
     levels = sorted({*levels, effectiveness} - {1}) if levels else []
-    level_runs = min(runs, max(_FEWEST_LEVEL_RUNS, _LEVEL_JOURNEYS // (len(model.origin) + 1)))
+    level_runs = min(runs, max(_FEWEST_LEVEL_RUNS, _LEVEL_JOURNEYS // (model.journey_count + 1)))
     split = runs / (runs + level_runs * len(levels)) * 0.95
     found = tally(model, cases, audience, days, control, Stage(f"Simulating {counted(runs, 'run')}", 0, split))
-    curves = np.empty((len(cases), audience.whole.shape[0], len(levels)))
-    for at, level in enumerate(levels):
-        stage = Stage("Trying weaker and stronger closures", split, 0.95).part(at, len(levels))
-        varied = [replace(case, effectiveness=level) for case in cases]
-        curves[:, :, at] = _mean_gains(model, varied, audience, level_runs, control, stage)
+    stage = Stage("Trying weaker and stronger closures", split, 0.95)
+    curves = _gains_by_level(model, cases, audience, levels, level_runs, control, stage)
 
     outcomes = {}
     for at, (name, case) in enumerate(named.items()):
@@ -110,17 +107,20 @@ def _days_to_show(pilot: Floats) -> Floats:
     return np.arange(math.ceil(last / step) + 1, dtype=np.float64) * step
 
 
-def _mean_gains(
-    model: Model, cases: Sequence[Case], audience: Audience, runs: int, control: Control, stage: Stage
+def _gains_by_level(
+    model: Model, cases: list[Case], audience: Audience, levels: list[float], runs: int, control: Control, stage: Stage
 ) -> Floats:
-    totals = np.zeros((len(cases), audience.whole.shape[0]))
+    """Mean days gained by case, group and level."""
+    totals = np.zeros((len(cases), len(levels), audience.whole.shape[0]))
 
     def take(_: slice, arrivals: Floats) -> None:
-        average = audience.average(arrivals)
-        totals[:] += (average - average[0]).sum(axis=2)
+        average = audience.average(arrivals).reshape(*totals.shape, -1)
+        totals[:] += (average - average[0]).sum(axis=3)
 
-    model.run(cases, runs, take, control, stage)
-    return totals / runs
+    if levels:
+        varied = [replace(case, effectiveness=level) for case in cases for level in levels]
+        model.run(varied, runs, take, control, stage)
+    return totals.transpose(0, 2, 1) / runs
 
 
 def _group_gains(model: Model, audience: Audience, found: Tally, case: int, curves: Floats) -> tuple[GroupGain, ...]:
