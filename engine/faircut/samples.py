@@ -1,4 +1,4 @@
-"""The sample maps, each with a scenario that is ready to solve."""
+"""The sample maps, each with a scenario that is ready to solve and to simulate."""
 
 from __future__ import annotations
 
@@ -38,6 +38,7 @@ def load_sample(name: str = FIRST_SAMPLE, control: Control | None = None) -> Pro
     """Read a sample from its shapefiles, as a user's own would be read."""
     from faircut.linking.loading import load_map
     from faircut.model import Goal, Group, groups_by
+    from faircut.project.spread_records import setup_from
     from faircut.project.state import Project
     from faircut.reading.sources import LinkSource, RegionSource
 
@@ -61,4 +62,5 @@ def load_sample(name: str = FIRST_SAMPLE, control: Control | None = None) -> Pro
     goal = Goal(
         groups=tuple(replace(group, target=own_targets.get(group.name)) for group in groups), **scenario["goal"]
     )
-    return Project(replace(atlas, name=scenario["title"], credits=scenario["credits"]), goal)
+    atlas = replace(atlas, name=scenario["title"], credits=scenario["credits"])
+    return Project(atlas, goal, spread_setup=replace(setup_from(scenario["spread"]), illustrative=True))

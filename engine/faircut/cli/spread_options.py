@@ -31,6 +31,7 @@ def add_spread_options(parser: argparse.ArgumentParser) -> None:
     ).add_argument
     add("--budget", type=float, metavar="COST", help="the plan with the greatest share within this cost")
     add("--lottery", action="store_true", help="the lottery for the project's or sample's chances, not the plan")
+    add("--backup", action="store_true", help="also the plan with a backup line, and the days that it adds")
     add("--closures", action=FileOption, metavar="FILE", help="also these closures: an export, or a from/to table")
     parser.add_argument("--out", metavar="FILE", help="each region's arrival days, as .geojson, .gpkg, .shp or .csv")
     parser.add_argument("--save", metavar="PROJECT", help="save the map, goal, plan and simulation as a project")

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from faircut.analysis.answer import answer, with_comparison
+from faircut.analysis.answer import answer, with_backup, with_comparison
 from faircut.cli.map_inputs import files_of
 from faircut.cli.outputs import Report, prepared, write_results
 from faircut.cli.reports import table, warn
@@ -69,6 +69,9 @@ def _solved(args: Namespace, project: Project, control: Control) -> Project:
         project = replace(project, settings=replace(project.settings, question="lottery"))
     found = project.answer if project.answer_is_current and not args.method else None
     found = found or answer(project.network, project.goal, project.settings, control)
+    if args.backup and isinstance(found.result, Lottery):
+        raise InputError("A backup line is for one plan, not a lottery. Leave out --backup, or give --target.")
+    found = with_backup(found, control) if args.backup and not found.backup else found
     control.check()
     return replace(project, answer=found if found.comparison else with_comparison(found, control))
 

@@ -38,7 +38,7 @@ def simulate_project(
     traffic, estimated = project_traffic(project)
     plans = usual_plans(answer, control)
     for name, closures in (others or {}).items():
-        plans[_free_name(name, [NONE, *plans])] = _judged(project, answer.met_goal, closures)
+        plans[_free_name(name, plans)] = _judged(project, answer.met_goal, closures)
     spread = simulate(project.network, answer.met_goal, plans, traffic, setup.assumptions, control=control)
     notes = [*spread.notes, ESTIMATE_NOTE if estimated else "", ILLUSTRATION if setup.illustrative else ""]
     plans = {NONE: evaluate(project.network, answer.met_goal, ()), **plans}
@@ -71,7 +71,7 @@ def _judged(project: Project, goal: Goal, closures: Closable) -> Plan | Lottery:
 
 
 def _free_name(name: str, taken: Iterable[str]) -> str:
-    used = {*taken, *(TITLES[key] for key in taken if key in TITLES)}
+    used = {*taken, *TITLES, *TITLES.values()}
     return next(free for n in range(1, len(used) + 2) if (free := name if n == 1 else f"{name} ({n})") not in used)
 
 

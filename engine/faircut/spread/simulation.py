@@ -39,7 +39,7 @@ _LEVEL_JOURNEYS, _FEWEST_LEVEL_RUNS = 6_000_000, 30
 
 
 def usual_plans(answer: Answer, control: Control | None = None) -> dict[str, Plan | Lottery]:
-    """An answer's result, with the group-blind plan (unless it is a lottery) and sealing off."""
+    """An answer's result, with the group-blind plan (unless it is a lottery), sealing off and any backup line."""
     if isinstance(answer.result, Lottery):
         return {PLAN: answer.result, SEAL_OFF: seal_off(compile_goal(answer.network, answer.goal))}
     control = control or Control()
@@ -47,7 +47,8 @@ def usual_plans(answer: Answer, control: Control | None = None) -> dict[str, Pla
     comparison = answer.comparison or with_comparison(answer, control).comparison
     control.check()
     assert comparison is not None
-    return {PLAN: answer.result, BLIND: comparison.blind, SEAL_OFF: comparison.sealed}
+    backup = {BACKUP: answer.backup.combined} if answer.backup and answer.backup.links else {}
+    return {PLAN: answer.result, BLIND: comparison.blind, SEAL_OFF: comparison.sealed, **backup}
 
 
 def simulate(
