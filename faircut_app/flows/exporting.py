@@ -20,7 +20,7 @@ from faircut_app.share.briefing import write_briefing
 from faircut_app.share.pictures import write_curve_picture, write_picture
 from faircut_app.workspace import Workspace
 
-_DATA = {".geojson": "GeoJSON", ".gpkg": "GeoPackage", ".shp": "Shapefile", ".csv": "CSV table"}
+DATA_FORMATS = {".geojson": "GeoJSON", ".gpkg": "GeoPackage", ".shp": "Shapefile", ".csv": "CSV table"}
 _PICTURES = {".png": "PNG picture", ".svg": "SVG drawing"}
 _REGION_VALUES = {Plan: "status", Lottery: "chance", Sweep: "cost of containment"}
 _OUT_OF_DATE = "That result is out of date: its inputs have changed since it was solved."
@@ -44,7 +44,7 @@ class Exporting:
         if isinstance(result, Sweep):
             if folder := asking.folder_to_write(self.space, "Export the sweep into a folder"):
                 self._write(lambda _: export_sweep(atlas, result, folder), "the sweep", shown, folder)
-        elif path := self._ask("Export the closed links", shown, "closures", _DATA):
+        elif path := self._ask("Export the closed links", shown, "closures", DATA_FORMATS):
             what = (
                 counted(len(result.closed), "closed link") if isinstance(result, Plan) else "every plan's closed links"
             )
@@ -52,7 +52,7 @@ class Exporting:
 
     def regions(self) -> None:
         shown, atlas = self.subject, self.document.project.atlas
-        if shown and (path := self._ask("Export the regions", shown, "regions", _DATA)):
+        if shown and (path := self._ask("Export the regions", shown, "regions", DATA_FORMATS)):
             what = f"each region's {_REGION_VALUES[type(shown.subject)]}"
             self._write(lambda warn: export_regions(atlas, shown.goal, shown.subject, path, warn), what, shown, path)
 

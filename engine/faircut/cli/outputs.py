@@ -6,6 +6,7 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+from faircut.analysis.sweep import Sweep
 from faircut.cli.inputs import read_question
 from faircut.cli.reports import warn
 from faircut.control import Control
@@ -69,10 +70,10 @@ def _check_sweep_folder(folder: Path, inputs: list[str | Path]) -> None:
         raise InputError(f"Cannot write {folder}: there is no folder {folder.parent}.")
 
 
-def write_results(args: Namespace, project: Project, result: Plan | Lottery | None = None) -> str:
+def write_results(args: Namespace, project: Project, result: Plan | Lottery | Sweep | None = None) -> str:
     """Write whichever files were asked for, and say so."""
     written = []
-    if result is not None and args.out:
+    if isinstance(result, Plan | Lottery) and args.out:
         export_closures(project.atlas, result, args.out, warn)
         written.append(f"Wrote the closed links to {args.out}.")
     if result is not None and args.regions_out:

@@ -100,7 +100,7 @@ def _boxes_that_meet(atlas: Atlas) -> tuple[Ints, Ints]:
 
 def _parted(exposed: Mask, one: Ints, other: Ints) -> Mask:
     """Whether some plan, a row of `exposed`, protects the one and exposes the other."""
-    return (~exposed[:, one] & exposed[:, other]).any(axis=0)
+    return np.asarray((~exposed[:, one] & exposed[:, other]).any(axis=0))
 
 
 def _linked(network: Network, one: Ints, other: Ints) -> Mask:
