@@ -19,6 +19,7 @@ from faircut_app.flows.projects import Projects
 from faircut_app.flows.solving import Solving
 from faircut_app.map import look
 from faircut_app.map.canvas import MapCanvas
+from faircut_app.map.menus import MapMenus
 from faircut_app.map.scene import scene_for
 from faircut_app.map.tools import MapTools, Tool
 from faircut_app.theme import icon
@@ -28,7 +29,12 @@ from faircut_app.workspace import Workspace
 Key = QKeySequence.StandardKey
 
 _ZOOM_STEP = 1.5
-_PARTS = {look.LABELS: "&Names", look.GROUP_BORDERS: "&Borders between groups", look.LEGEND: "&Legend"}
+_PARTS = {
+    look.LABELS: "&Names",
+    look.NUMBERS: "&Closure numbers",
+    look.GROUP_BORDERS: "&Borders between groups",
+    look.LEGEND: "&Legend",
+}
 
 
 @dataclass(frozen=True)
@@ -37,6 +43,7 @@ class Controls:
 
     canvas: MapCanvas
     tools: MapTools
+    map_menus: MapMenus
     projects: Projects
     importing: Importing
     solving: Solving
@@ -192,14 +199,17 @@ class Commands(QObject):
         self.keys = self._action("&Keys", partial(self.guide_asked.emit, "keys"), always=True)
         about = self._action("&About FairCut", self.about_asked.emit, always=True)
         tools = (*self.tools.values(), *self._brush_sizes)
-        zooms, theme = (self.zoom_in, self.zoom_out, self.fit), menu("T&heme", *self.themes.values())
+        of_map = controls.map_menus
+        zooms = (self.zoom_in, self.zoom_out, self.fit, of_map.zoom_to_result)
+        looks: list[QAction | QMenu] = [of_map.colour_by, of_map.basemap, *self._parts.values()]
+        looks.append(menu("T&heme", *self.themes.values()))
         for top in (
             menu("&File", *opening, None, self.save, self.save_as, self.export, None, self.quit),
             menu(
                 "&Edit", self.undo, self.redo, None, *tools, None, self.escape, None, self.solve, self.stop, self.keep
             ),
             controls.selection,
-            menu("&View", *self.pages, None, *zooms, None, self.tables, *self._parts.values(), theme),
+            menu("&View", *self.pages, self.tables, None, *zooms, None, *looks),
             menu("&Help", self.guide, self.keys, None, about),
         ):
             menu_bar.addMenu(top)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import threading
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -20,6 +21,7 @@ class Job:
         self.title, self.post = title, post
         self.control = Control()
         self.thread: threading.Thread | None = None
+        self.started, self.dropped = time.monotonic(), False
 
 
 class Jobs(QObject):
@@ -83,7 +85,7 @@ class Jobs(QObject):
         job.thread = threading.Thread(target=run, name=title)
         self._running.append(job)
         if not background:
-            self.stop()
+            self._drop()
             self.foreground = job
             self.changed.emit()
         job.thread.start()
@@ -95,9 +97,14 @@ class Jobs(QObject):
 
     def abandon(self) -> None:
         """Stop the foreground job, and drop its outcome."""
-        self.stop()
-        self.foreground = None
+        self._drop()
         self.changed.emit()
+
+    def _drop(self) -> None:
+        self.stop()
+        if self.foreground:
+            self.foreground.dropped = True
+        self.foreground = None
 
     def shut_down(self) -> None:
         """Stop everything, wait for it to end, and deliver nothing more."""

@@ -23,6 +23,7 @@ from faircut_app.flows.recovery import Recovery
 from faircut_app.flows.solving import Solving
 from faircut_app.jobs import Jobs
 from faircut_app.map.canvas import MapCanvas
+from faircut_app.map.menus import MapMenus
 from faircut_app.map.presenter import MapPresenter
 from faircut_app.map.tools import MapTools
 from faircut_app.panels import side_panel, start
@@ -54,6 +55,7 @@ class MainWindow(QMainWindow):
         self.document, self.jobs, self.banner, self.canvas = Document(self), Jobs(self), Banner(), MapCanvas()
         space = Workspace(self, self.document, self.jobs, self.banner, self.store)
         self.presenter = MapPresenter(self.document, self.canvas)
+        self.map_menus = MapMenus(space, self.presenter)
         self.tools, self.solving, self.projects = MapTools(self.presenter), Solving(space), Projects(space)
         self.importing, self.recovery = Importing(space, self.projects), Recovery(space, self.projects)
         self.selection = SelectionMenu(space, self.presenter, self.solving)
@@ -69,7 +71,9 @@ class MainWindow(QMainWindow):
         self.drawer = Drawer(space, self.presenter, self.selection)
         self.exporting = Exporting(space, self.canvas, self.panel.result.shown)
         flows = self.projects, self.importing, self.solving, self.keeping, self.exporting
-        controls = Controls(self.canvas, self.tools, *flows, self.selection, more_layers, list(self.panel.pages))
+        controls = Controls(
+            self.canvas, self.tools, self.map_menus, *flows, self.selection, more_layers, list(self.panel.pages)
+        )
         self.commands = Commands(space, controls, self.menuBar())
         self.guide: Guide | None = None
         self._space, self._leaving = space, False
@@ -117,14 +121,13 @@ class MainWindow(QMainWindow):
         document.closed.connect(self._clear)
         for signal in (document.changed, document.saved, document.closed):
             signal.connect(self._retitle)
-        for signal in (document.edited, document.closed):
+        for signal in (document.edited, document.replaced, document.closed):
             signal.connect(self.banner.follow_edit)
         for signal in (document.changed, document.selection_changed):
             signal.connect(self.banner.check_cause)
-        document.replaced.connect(self._drop_old_message)
         self.importing.imported.connect(self._check_import)
-        for link in (self.panel.result.export, self.panel.result.lottery.export):
-            link.clicked.connect(self.commands.export_closures.trigger)
+        self.panel.result.export.clicked.connect(self.commands.export_closures.trigger)
+        self.panel.result.caveats.add_borders.clicked.connect(self.commands.borders.trigger)
         self.panel.result.keep.clicked.connect(self.commands.keep.trigger)
         self.solving.set_aside.connect(self.panel.show_kept)
         self.drawer.closed.connect(lambda: self.show_drawer(False))
@@ -171,11 +174,6 @@ class MainWindow(QMainWindow):
     def _go_to_page(self, at: int) -> None:
         self.panel.tabs.setCurrentIndex(at)
         self.panel.tabs.setFocus()
-
-    def _drop_old_message(self) -> None:
-        # What is said before the first map opens, such as an offer to recover work, is about no map.
-        if self.document.opening > 1:
-            self.banner.follow_edit()
 
     def _clear(self) -> None:
         self.jobs.abandon()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -15,9 +16,13 @@ from faircut_app.dialogs import asking
 from faircut_app.dialogs.asking import Reply
 from faircut_app.jobs import Job
 from faircut_app.map.scene import scene_for
+from faircut_app.widgets.banner import always
 from faircut_app.workspace import Workspace
 
 Then = Callable[[], object]
+
+# Work that has run for this long is not given up without a question.
+_LONG_SECONDS = 5.0
 
 
 class Projects:
@@ -83,7 +88,8 @@ class Projects:
     def guard(self, then: Then) -> None:
         """Go on only once unsaved changes are saved or given up."""
         if not self.document.modified:
-            then()
+            if self._may_interrupt():
+                then()
             return
         name = self.document.path.name if self.document.path else self.document.project.atlas.name
         replies = Reply.Save | Reply.Discard | Reply.Cancel
@@ -92,6 +98,13 @@ class Projects:
             self.save(then)
         elif reply == Reply.Discard:
             then()
+
+    def _may_interrupt(self) -> bool:
+        job = self.space.jobs.foreground
+        if job is None or time.monotonic() - job.started < _LONG_SECONDS:
+            return True
+        question = f"{job.title} is still under way. Give it up? To keep what it has found, choose No and click Stop."
+        return asking.ask(self.space.window, question, Reply.Yes | Reply.No, Reply.No) != Reply.No
 
     def save(self, then: Then | None = None) -> None:
         if self.document.path:
@@ -123,7 +136,7 @@ class Projects:
 
         def fail(error: FairCutError) -> None:
             self._saving = False
-            self.space.banner.problem(str(error))
+            self.space.banner.problem(str(error), cause=lambda: self.document.opening == opening)
 
         self.space.banner.news(f"Saving {path.name}…")
         self.space.jobs.start("Saving", lambda _: save_project(project, path), done, on_error=fail, background=True)
@@ -131,7 +144,7 @@ class Projects:
     def _first_sample(self) -> None:
         message = self.space.banner.text
         self.open_sample(FIRST_SAMPLE)
-        self.space.banner.problem(message)
+        self.space.banner.problem(message, cause=always)
 
     def _remember(self, path: Path | None) -> None:
         self.space.store.set("last", str(path.resolve()) if path else "")

@@ -16,6 +16,7 @@ from faircut.project.file import open_project, save_project, update_project
 from faircut.project.state import Project
 from faircut_app.flows.projects import Projects
 from faircut_app.jobs import Job
+from faircut_app.widgets.banner import always
 from faircut_app.workspace import Workspace
 
 _COPY, _ORIGIN, _LOCK = "project.gpkg", "origin.txt", "lock"
@@ -64,6 +65,7 @@ class Recovery(QObject):
                 f"FairCut did not close properly. It kept your unsaved work from {when}.",
                 ("Recover it", lambda: self.projects.guard(lambda: self._recover(copy.parent))),
                 ("Discard it", lambda: self._discard(copy.parent)),
+                cause=always,
             )
 
     def close(self) -> None:
@@ -150,4 +152,6 @@ class Recovery(QObject):
         self._writing, self._copied = False, None
         if not self._warned:
             self._warned = True
-            self.space.banner.problem(f"FairCut cannot keep a recovery copy, so save your work often. {error}")
+            self.space.banner.problem(
+                f"FairCut cannot keep a recovery copy, so save your work often. {error}", cause=always
+            )

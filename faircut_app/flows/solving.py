@@ -43,6 +43,7 @@ class Solving(QObject):
         self.space, self.document = space, space.document
         self.best_so_far: tuple[Goal, Plan] | None = None
         self._following: dict[str, Job] = {}
+        self._running: tuple[Job, Atlas, int] | None = None
         space.jobs.changed.connect(self._forget_best)
         self.document.replaced.connect(self._stop_following)
         self.document.closed.connect(self._stop_following)
@@ -70,9 +71,10 @@ class Solving(QObject):
         def work(job: Job) -> tuple[Answer, bool]:
             return answer(project.network, project.goal, project.settings, job.control), job.control.stopped
 
-        self.space.jobs.start(
+        job = self.space.jobs.start(
             "Solving", work, partial(self._arrive, project.atlas), on_error=self._refuse, on_progress=show
         )
+        self._running = job, project.atlas, self.document.opening
 
     def is_finding(self, part: str) -> bool:
         """Whether this field of the answer is being worked out in the background."""
@@ -216,5 +218,11 @@ class Solving(QObject):
         self._following = {}
 
     def _forget_best(self) -> None:
+        """A solve that other work pushed aside leaves its best plan at hand."""
+        if self.best_so_far and self._running:
+            job, atlas, opening = self._running
+            if job.dropped and opening == self.document.opening:
+                self.document.runner_up = KeptResult.of_closures("Interrupted solve", atlas, *self.best_so_far)
+        self._running = None
         self.best_so_far = None
         self.changed.emit()

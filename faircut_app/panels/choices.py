@@ -31,7 +31,10 @@ class _Choice:
 
 
 class Choices(QWidget):
-    """Folded, it is one line on what a little more would buy. Unfolded, it lists plans, each a click from the map."""
+    """Folded, it is one line on what a little more would buy. Unfolded, it lists plans, each a click from the map.
+
+    The page places `more`, which folds it.
+    """
 
     changed = Signal()
 
@@ -39,7 +42,7 @@ class Choices(QWidget):
         super().__init__()
         self.solving, self._choices = solving, list[_Choice]()
         self._answer: Answer | None = None
-        self.sentence, self.more = label(role="muted"), button("Other plans ▸", self._toggle, "link")
+        self.sentence, self.more = label(role="small"), button("Other plans ▸", self._toggle, "link")
         self.table = Table(single=True, sortable=False)
         self.table.setAccessibleName("Plans to choose from")
         self.table.picked.connect(self.changed)
@@ -55,7 +58,7 @@ class Choices(QWidget):
         asking = row(self.count, label("alternatives within", wrap=False), self.margin, STRETCH, self.find_others)
         self._listing = holder(column(self.table, asking))
         self._listing.hide()
-        self.setLayout(column(row(self.more, STRETCH), self._listing, self.sentence, spacing=4))
+        self.setLayout(column(self._listing, self.sentence, spacing=4))
         solving.space.jobs.changed.connect(lambda: self.find_others.setEnabled(not solving.space.jobs.busy))
 
     @property

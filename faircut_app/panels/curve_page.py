@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from faircut.analysis.curve import cost_curve
+from faircut.analysis.curve_end import curve_end_sentence
 from faircut.analysis.sentences import closures_sentence, plan_sentence
+from faircut.errors import InputError
 from faircut.project.state import Curve
 from faircut.text import percent
 from faircut_app.document import Shown
@@ -28,14 +31,22 @@ class CurvePage(Page):
             button("Make this the target", self._adopt, "link"),
         )
         self.chart, self.sentence, self.groups = CurveChart(), label(), GroupBars()
+        self.ending = label(role="muted")
+        self._explained: Curve | None = None
+        self._drawing: Job | None = None
         self._stale = label(f"{OUT_OF_DATE} Draw it again.", "warning")
         self.chart.chosen.connect(self._choose)
         about = label("What each target costs, with and without fairness.", "muted")
         controls = row(self.compute, STRETCH, self.adopt)
-        self.setLayout(column(about, controls, self._stale, self.chart, self.sentence, self.groups, STRETCH, spacing=8))
+        self.setLayout(
+            column(
+                about, controls, self._stale, self.chart, self.ending, self.sentence, self.groups, STRETCH, spacing=8
+            )
+        )
         self.document.changed.connect(self._refresh)
         self.document.replaced.connect(lambda: self._choose(None))
         space.jobs.changed.connect(lambda: self.compute.setEnabled(not space.jobs.busy))
+        space.jobs.changed.connect(self._explain_end)
 
     def shown(self) -> Shown | None:
         project = self.document.project
@@ -53,12 +64,24 @@ class CurvePage(Page):
         self.chart.show_points(curve.points if curve else (), self._spot if shown else None)
         self.chart.setVisible(curve is not None)
         self._stale.setVisible(curve is not None and not self.document.project.curve_is_current)
-        say(self.sentence, shown.sentence if shown else "Click a point to see its plan." * (curve is not None))
+        say(self.sentence, shown.sentence if shown else "Click a point to see its plan." if curve else "")
+        self._explain_end()
         self.adopt.setVisible(shown is not None)
         self.groups.setVisible(shown is not None)
         if shown and self._spot:
             self.groups.show_groups(self.chart.plan_at(self._spot).groups)
         self.changed.emit()
+
+    def _explain_end(self) -> None:
+        growing = self._drawing is not None and self._drawing is self.space.jobs.foreground
+        curve = self.document.project.curve if self.document.loaded and not growing else None
+        if curve is not self._explained:
+            self._explained = curve
+            self.ending.clear()
+            # A column that the curve counted may have been spoiled since.
+            with suppress(InputError):
+                self.ending.setText(curve_end_sentence(curve.network, curve.goal, curve.points) if curve else "")
+        self.ending.setVisible(bool(self.ending.text()))
 
     def _choose(self, spot: Spot | None) -> None:
         self._spot = spot
@@ -84,8 +107,12 @@ class CurvePage(Page):
                 job.post(partial(self._arrive, curve))
 
         self.space.banner.dismiss_problem()
-        self.space.jobs.start("Drawing the curve", work)
+        self._drawing = self.space.jobs.start("Drawing the curve", work)
 
     def _arrive(self, curve: Curve) -> None:
-        if curve.network.same_links(self.document.project.network):
+        project = self.document.project
+        # Drawing it again, and stopping, must not cut short a curve that still holds.
+        held = project.curve.points if project.curve and project.curve_is_current else ()
+        shorter = len(curve.points) < len(held)
+        if curve.network.same_links(project.network) and not shorter:
             self.document.set_results(curve=curve)

@@ -25,7 +25,7 @@ class FairnessCards(QWidget):
         self.solving = solving
         self.cards = Segments(_TITLES, lambda _: self.changed.emit())
         self.sentence, self._ask = (
-            label(role="muted"),
+            label(role="small"),
             button("Work out the price of fairness", solving.compare, "link"),
         )
         self.setLayout(column(self.cards, self.sentence, self._ask))
@@ -43,10 +43,9 @@ class FairnessCards(QWidget):
         ):
             card.setText(f"{title}\n{costs[at]}")
             card.setEnabled(at == 0 or comparison is not None)
-        say(
-            self.sentence,
-            fairness_sentence(comparison) if comparison else "Working out the price of fairness…" * waiting,
-        )
+        # The third card already says what sealing off costs.
+        sentence = fairness_sentence(comparison).rpartition(" Sealing off")[0] if comparison else ""
+        say(self.sentence, sentence or ("Working out the price of fairness…" if waiting else ""))
         self._ask.setVisible(not comparison and not waiting)
 
     def shown(self, answer: Answer, fair: Shown) -> Shown:

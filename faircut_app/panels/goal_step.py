@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
-from faircut.model import Locks, Lottery, Network
+from faircut.model import Locks, Network
+from faircut.project.kept import cost_of
 from faircut.text import counted, listed
+from faircut_app.panels.advanced import Advanced
 from faircut_app.panels.columns import column_options, number_columns
 from faircut_app.widgets.basics import (
     STRETCH,
@@ -26,14 +29,7 @@ from faircut_app.widgets.basics import (
 from faircut_app.workspace import Workspace
 
 _QUESTIONS = [("Protect a share of every group", "target"), ("Protect the most for a budget", "budget")]
-_METHODS = [
-    ("Automatic: fastest, with proof", "auto"),
-    ("Textbook MILP", "milp"),
-    ("Cut trees: dynamic program", "tree-dp"),
-    ("Cut trees: LP rounding", "tree-lp"),
-]
-_LOTTERY_METHODS = [_METHODS[0], ("Cut trees: round or cut", "tree")]
-_LARGEST = 1e15
+_LARGEST, _DECIMALS = 1e15, 4
 # Stands beside the names of columns in a list, and is none.
 _FOR_A_BUDGET = 0
 
@@ -44,21 +40,34 @@ class GoalStep(QWidget):
         self.document = document = space.document
         self._columns: tuple[Network, list[str], list[str]] | None = None
         self.fairness = Segments(["Fair to groups", "Fair to each region"], self._choose_fairness)
-        self.question = Choice(lambda value: document.set_settings("Change the question", question=value))
+        self.question = Choice(self._choose_question)
         self.target = share_box(lambda share: document.set_goal("Set the target", target=share))
-        self.budget = Number(0, _LARGEST, lambda cost: document.set_settings("Set the budget", budget=cost), decimals=4)
+        self.budget = Number(
+            0, _LARGEST, lambda cost: document.set_settings("Set the budget", budget=cost), decimals=_DECIMALS
+        )
         self.weight = Choice(lambda name: document.set_goal("Change what is counted", weight=name))
         self.chance = share_box(lambda share: document.set_goal("Set the chance", chance=share))
         self.chance_column = Choice(self._choose_chances)
         self.lottery_budget = Number(
-            0, _LARGEST, lambda cost: document.set_settings("Set the budget", lottery_budget=cost), decimals=4
+            0, _LARGEST, lambda cost: document.set_settings("Set the budget", lottery_budget=cost), decimals=_DECIMALS
         )
-        self.lottery_budget.setAccessibleName("The most that a plan of the lottery may cost")
         self.leximin = QCheckBox("Spend what is left on the next-worst groups")
         self.leximin.clicked.connect(lambda on: document.set_settings("Change how a budget is spent", leximin=on))
         self.least = Number(
             0, _LARGEST, lambda total: document.set_goal("Set the least to protect", protect_at_least=total)
         )
+        names = {
+            self.question: "Question",
+            self.target: "Share of every group to protect",
+            self.budget: "Budget",
+            self.weight: "What is counted",
+            self.chance_column: "Where the chances come from",
+            self.chance: "Least chance of protection",
+            self.lottery_budget: "The most that a plan of the lottery may cost",
+            self.least: "Every plan protects at least",
+        }
+        for control, name in names.items():
+            control.setAccessibleName(name)
         self.own_chance = button("Give the selected regions their own chance…", ask_chance, "link")
         self._locks = button("", self._select_locks, "link")
         self._unlock = button("Clear", lambda: document.set_goal("Clear the locks", locks=Locks()), "link")
@@ -134,13 +143,24 @@ class GoalStep(QWidget):
         if bool(at) != (self.document.project.settings.question == "lottery"):
             self.document.set_settings("Change the kind of fairness", question="lottery" if at else "target")
 
+    def _choose_question(self, question: str) -> None:
+        settings = self.document.project.settings
+        if question != settings.question:
+            budget = self._last_cost(settings.budget) if question == "budget" else settings.budget
+            self.document.set_settings("Change the question", question=question, budget=budget)
+
+    def _last_cost(self, otherwise: float) -> float:
+        """A budget to start from, rounded up to what the field can show so that the last plan still fits it."""
+        answer = self.document.project.answer
+        if answer is None or answer.share:
+            return otherwise
+        return math.ceil(round(cost_of(answer.result) * 10**_DECIMALS, 3)) / 10**_DECIMALS
+
     def _choose_chances(self, choice: str | int | None) -> None:
         project = self.document.project
         goal, budget = project.goal, project.settings.lottery_budget
         if isinstance(choice, int):
-            last = project.answer and project.answer.result
-            last_cost = last.budget if isinstance(last, Lottery) else last.cost if last else 0.0
-            budget = last_cost if budget is None else budget
+            budget = self._last_cost(0.0) if budget is None else budget
         else:
             goal, budget = replace(goal, chance_column=choice), None
         settings = replace(project.settings, lottery_budget=budget)
@@ -157,42 +177,3 @@ class GoalStep(QWidget):
 
 def _worded(options: list[tuple[str, str | None]], wording: str) -> list[tuple[str, str | None]]:
     return [(text if name is None else wording.format(text), name) for text, name in options]
-
-
-class Advanced(QWidget):
-    def __init__(self, space: Workspace) -> None:
-        super().__init__()
-        self.document = document = space.document
-        self.method = Choice(self._choose_method)
-        self.time_limit = Number(
-            0, 86_400, lambda s: document.set_settings("Set the time limit", time_limit=s or None), " s", 1
-        )
-        self.time_limit.setSpecialValueText("None")
-        self.seed = Number(0, 2**31 - 1, lambda seed: document.set_settings("Set the seed", seed=int(seed)), decimals=0)
-        self.epsilon = Number(
-            0.001, 0.999, lambda value: document.set_settings("Set epsilon", epsilon=value), decimals=3
-        )
-        self.epsilon.setSingleStep(0.05)
-        self._form = QFormLayout(self)
-        self._form.setContentsMargins(0, 4, 0, 0)
-        for title, field in {
-            "Method": self.method,
-            "Time limit": self.time_limit,
-            "Seed": self.seed,
-            "Epsilon": self.epsilon,
-        }.items():
-            self._form.addRow(title, field)
-        document.changed.connect(self._refresh)
-
-    def _refresh(self) -> None:
-        settings = self.document.project.settings
-        lottery = settings.question == "lottery"
-        self.method.offer(*((_LOTTERY_METHODS, settings.lottery_method) if lottery else (_METHODS, settings.method)))
-        self.time_limit.show_value(settings.time_limit or 0)
-        self.seed.show_value(settings.seed)
-        self.epsilon.show_value(settings.epsilon)
-        self._form.setRowVisible(self.epsilon, self.method.value in ("tree-lp", "tree"))
-
-    def _choose_method(self, method: str) -> None:
-        lottery = self.document.project.settings.question == "lottery"
-        self.document.set_settings("Change the method", **{"lottery_method" if lottery else "method": method})

@@ -42,9 +42,8 @@ class LotteryPlans(QWidget):
         self.outcome = label()
         heading = row(label("The plans", "heading", wrap=False), STRETCH)
         advice = label("Anyone with these plans and the seed draws the same plan.", "muted")
-        self.links, self.export = LinkList(presenter), button("Export…", role="link")
-        listing = row(label("Links that may be closed", "heading", wrap=False), STRETCH, self.export)
-        self.overview = holder(column(listing, self.links, spacing=4))
+        self.links = LinkList(presenter)
+        self.overview = holder(column(label("Links that may be closed", "heading"), self.links, spacing=4))
         self.setLayout(column(heading, self.table, row(self.seed, self.draw), self.outcome, advice, self.overview))
 
     def show_answer(self, answer: Answer, lottery: Lottery) -> None:
@@ -67,11 +66,7 @@ class LotteryPlans(QWidget):
             self._listed = lottery
             self.table.pick([_CHANCES if drawn is None else drawn])
             self.seed.setText(answer.draw_seed or "")
-            chances = lottery.closure_chances()
-            chance = Column("Chance", chances.item, 76, numeric=True, written=percent)
-            self.links.show_links(
-                lottery.network, sorted(chances.nonzero()[0].tolist(), key=lambda at: -chances[at]), chance
-            )
+            self.links.show_result(lottery)
         say(self.outcome, "" if answer.draw_seed is None else draw_sentence(lottery, answer.draw_seed))
 
     def shown(self, answer: Answer, lottery: Lottery, whole: Shown) -> Shown:

@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import Qt
-
 from faircut.analysis.sentences import answer_sentence
+from faircut.atlas.closure_list import closures_of
 from faircut.model import Lottery, Plan
 from faircut.text import counted, percent
 from faircut_app.document import Shown
 from faircut_app.flows.solving import Solving
 from faircut_app.map.presenter import MapPresenter
+from faircut_app.panels.caveats import Caveats
 from faircut_app.panels.choices import Choices
 from faircut_app.panels.fairness import FairnessCards
+from faircut_app.panels.head_counts import HeadCounts
 from faircut_app.panels.lottery import LotteryPlans
 from faircut_app.panels.page import MARGIN, OUT_OF_DATE, Page
 from faircut_app.panels.plan_details import PlanDetails
-from faircut_app.widgets.basics import STRETCH, button, column, label, say, scrolling
+from faircut_app.widgets.basics import STRETCH, button, column, holder, label, row, say, scrolling
+from faircut_app.widgets.headline import Headline
 from faircut_app.workspace import Workspace
+
+_FIRST_STEPS = "Mark the outbreak and set a goal under “Set up”, then click Solve fair containment."
+_LINKS_CHANGED = "The links have changed, so solve again. The previous result is under “Compare”."
 
 
 class ResultPage(Page):
@@ -26,25 +31,28 @@ class ResultPage(Page):
         self._shown: Shown | None = None
         self._result: Plan | Lottery | None = None
         self.out_of_date = label(f"{OUT_OF_DATE} Solve again.", "warning")
-        self.sentence, self.note = label(role="sentence"), label(role="muted")
-        self.sentence.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.sentence, self.note = Headline(), label(role="small")
         self.fairness, self.lottery = FairnessCards(solving), LotteryPlans(space, presenter)
         self.choices = Choices(solving)
         self.price = button("What if it stays open?", self._price_closure, "link")
-        self.export = button("Export…", role="link")
-        self.keep = button("Keep…", role="link")
-        self.details = PlanDetails(presenter, self.price, self.export)
+        self.keep, self.export = button("Keep…", role="link"), button("Export…", role="link")
+        self.keep.setToolTip("Keep this result under a name, to compare it with others.")
+        self.people, self.caveats = HeadCounts(), Caveats(space, presenter)
+        self.details = PlanDetails(presenter, self.price)
+        self._actions = holder(row(self.choices.more, STRETCH, self.keep, self.export, spacing=14))
         body = column(
             self.out_of_date,
             self.sentence,
             self.note,
-            self.keep,
+            self.people,
+            self.caveats,
+            self._actions,
             self.fairness,
             self.choices,
             self.lottery,
             self.details,
             STRETCH,
-            spacing=10,
+            spacing=8,
             margin=MARGIN,
         )
         self._body = body
@@ -61,18 +69,29 @@ class ResultPage(Page):
     def _refresh(self) -> None:
         for part in (self.out_of_date, self.fairness, self.choices, self.lottery):
             part.setVisible(self._applies(part))
-        self._shown = self._best_so_far() or self._answer()
+        self.choices.more.setVisible(self._applies(self.choices))
+        running = self._best_so_far()
+        self._shown = running or self._answer()
         if self._shown is None:
             self.sentence.setText("No plan yet")
-            say(self.note, "Mark the outbreak and set a goal under “Set up”, then click Solve fair containment.")
+            say(self.note, _LINKS_CHANGED if self.document.runner_up else _FIRST_STEPS)
+        self._show_footnotes(None if running else self._shown)
         subject = self._shown and self._shown.subject
         self.details.setVisible(isinstance(subject, Plan))
         self.lottery.overview.setVisible(isinstance(subject, Lottery))
-        self._body.setStretchFactor(self.lottery, 1000 * isinstance(subject, Lottery))
+        self._body.setStretchFactor(self.lottery, 1000 if isinstance(subject, Lottery) else 0)
         if isinstance(subject, Plan):
             self.details.show_plan(subject)
         self._offer_price()
         self.changed.emit()
+
+    def _show_footnotes(self, shown: Shown | None) -> None:
+        result = shown.subject if shown and isinstance(shown.subject, Plan | Lottery) else None
+        if shown and result:
+            self.people.show_result(shown.goal, result)
+        self.people.setVisible(result is not None)
+        self._actions.setVisible(result is not None)
+        self.caveats.show_for(shown)
 
     def _applies(self, part: object) -> bool:
         answer = self.document.project.answer if self.document.loaded and not self.solving.best_so_far else None
@@ -95,9 +114,8 @@ class ResultPage(Page):
             return None
         sentence = f"Best so far: close {counted(len(plan.closed), 'link')} (cost {plan.network.cost_text(plan.cost)})."
         self.sentence.setText(sentence)
-        gap = f"A better plan could save at most {percent(min(round(plan.gap + 0.0005, 3), 1))}. " * bool(
-            plan.lower_bound
-        )
+        saving = percent(min(round(plan.gap + 0.0005, 3), 1))
+        gap = f"A better plan could save at most {saving}. " if plan.lower_bound else ""
         if plan.status == "optimal":
             gap = "No cheaper plan exists. Looking for one as cheap that protects more. "
         say(self.note, f"{gap}Stop keeps this plan.")
@@ -115,11 +133,9 @@ class ResultPage(Page):
             self._result = result
             self.fairness.cards.pick(0)
         self.sentence.setText(sentence)
-        sealing = (
-            f"Sealing off the outbreak costs {result.network.cost_text(result.seal_off_cost)}."
-            * self.fairness.isHidden()
-        )
-        say(self.note, f"{result.guarantee.summary if result.guarantee else ''} {sealing}".strip())
+        sealing = f"Sealing off the outbreak costs {result.network.cost_text(result.seal_off_cost)}."
+        notes = [result.guarantee.summary if result.guarantee else "", sealing if self.fairness.isHidden() else ""]
+        say(self.note, " ".join(filter(None, notes)))
         title = "Lottery" if isinstance(result, Lottery) else "Fair plan" if answer.goal.groups else "Plan"
         shown = Shown(title, answer.met_goal, result, sentence, self.document.project.answer_is_current)
         if isinstance(result, Lottery):
@@ -132,9 +148,10 @@ class ResultPage(Page):
 
     def _offer_price(self) -> None:
         links, subject = self.document.selected_links, self._shown and self._shown.subject
-        own = isinstance(subject, Plan) and subject is self._result and len(links) == 1 and min(links) in subject.closed
-        self.price.setVisible(own and not self.space.jobs.busy)
-        self.export.setVisible(self.price.isHidden())
+        numbers = set()
+        if links and isinstance(subject, Plan) and subject is self._result and not self.space.jobs.busy:
+            numbers = set(closures_of(self.document.project.atlas, subject).numbers_of(list(links)).tolist())
+        self.price.setVisible(len(numbers) == 1 and 0 not in numbers)
 
     def _price_closure(self) -> None:
         self.solving.price_closure(min(self.document.selected_links))

@@ -34,13 +34,13 @@ class SolveBar(QWidget):
         self.solve.setEnabled(self.space.document.loaded and job is None)
         self._working.setVisible(job is not None)
         self.stop.setEnabled(True)
-        if self.hasFocus() and self.solve.isEnabled() and not self.underMouse():
+        if self.window().focusWidget() is self and self.solve.isEnabled():
             self.solve.setFocus()
         self._show(Progress(job.title if job else ""))
 
     def _hold_focus(self) -> None:
         """Qt would pass the focus of a button that is disabled to whichever comes next."""
-        if self.solve.hasFocus() or self.stop.hasFocus():
+        if self.window().focusWidget() in (self.solve, self.stop):
             self.setFocus()
 
     def _show(self, progress: Progress) -> None:

@@ -11,16 +11,16 @@ from PySide6.QtWidgets import QLineEdit
 from faircut.analysis.scenarios import Scenario, ScenarioResult, SweepJob, scenarios
 from faircut.analysis.sentences import closures_sentence, sweep_sentence
 from faircut.analysis.sweep import Sweep, sweep
-from faircut.errors import InputError
 from faircut.linking.outbreaks import read_outbreaks
 from faircut.model import evaluate
 from faircut.project.state import Project, SweepRecord
-from faircut.text import amount, listed, percent
+from faircut.text import amount, counted, listed, percent
 from faircut_app.dialogs import asking
+from faircut_app.dialogs.asking import Reply
 from faircut_app.document import Shown
 from faircut_app.jobs import Job
 from faircut_app.panels.page import OUT_OF_DATE, Page
-from faircut_app.widgets.basics import STRETCH, Choice, button, column, label, row, say
+from faircut_app.widgets.basics import STRETCH, Choice, button, column, holder, label, named, row, say
 from faircut_app.widgets.table import Column, Table
 from faircut_app.workspace import Workspace
 
@@ -39,16 +39,27 @@ class SweepPage(Page):
         super().__init__()
         self.space, self.document = space, space.document
         self._shown: Shown | None = None
-        self.outbreaks, self.targets, self.run = Choice(), Choice(), button("Run the sweep", self._run)
+        self.outbreaks, self.targets, self.run = (
+            named(Choice(), "Outbreaks"),
+            named(Choice(), "Targets"),
+            button("Run the sweep", self._run),
+        )
         self.outbreaks.offer(_OUTBREAKS)
         self.targets.offer(_TARGETS)
-        self.scheduler = QLineEdit(placeholderText="Dask scheduler (optional)")
+        self.scheduler = named(QLineEdit(placeholderText="None: use this computer"), "Dask scheduler")
+        self.scheduler.setToolTip("The address of a Dask cluster to share the work, such as tcp://host:8786.")
+        self._cluster = holder(row(label("Dask scheduler", wrap=False), self.scheduler))
+        self._cluster.hide()
+        self.advanced = button("Advanced ▸", self._toggle_advanced, "link")
         self.sentence, self._stale = label(), label(f"{OUT_OF_DATE} Run it again.", "warning")
-        self.table, self.overview = Table(single=True), button("Back to all scenarios", self._show_all, "link")
+        self.table, self.overview = (
+            named(Table(single=True), "Scenarios"),
+            button("Back to all scenarios", self._show_all, "link"),
+        )
         self.table.show_at_least(5)
         self.table.picked.connect(self._refresh)
         about = label("Solve many scenarios, and map their costs and the links that are closed most often.", "muted")
-        controls = column(self.outbreaks, self.targets, row(self.scheduler, self.run))
+        controls = column(self.outbreaks, self.targets, row(self.run, STRETCH, self.advanced), self._cluster)
         layout = column(about, controls, self._stale, self.sentence, self.overview, self.table, STRETCH, spacing=8)
         layout.setStretchFactor(self.table, 1000)
         self.setLayout(layout)
@@ -57,6 +68,10 @@ class SweepPage(Page):
 
     def shown(self) -> Shown | None:
         return self._shown
+
+    def _toggle_advanced(self) -> None:
+        self._cluster.setVisible(self._cluster.isHidden())
+        self.advanced.setText("Advanced ▸" if self._cluster.isHidden() else "Advanced ▾")
 
     def _show_all(self) -> None:
         self.table.pick([])
@@ -103,18 +118,29 @@ class SweepPage(Page):
             path = asking.file_to_open(self.space, "Outbreaks, one a line", "Lists (*.txt *.csv);;All files (*)")
             return scenarios(project.goal, read_outbreaks(project.network, path), self.targets.value) if path else []
         if kind == "selected" and not self.document.selected_regions:
-            raise InputError(
-                "No regions are selected. Select some on the map or in the table, or sweep over each region."
+            self.space.banner.problem(
+                "No regions are selected. Select some on the map or in the table, or sweep over each region.",
+                cause=lambda: not self.document.selected_regions,
             )
+            return []
         outbreaks = {"each": project.network.region_ids, "selected": sorted(self.document.selected_regions)}.get(kind)
         return scenarios(project.goal, outbreaks, self.targets.value)
 
     def _run(self) -> None:
         with self.space.reporting():
-            if asked := self._scenarios():
+            if (asked := self._scenarios()) and self._may_replace(asked):
                 self.space.banner.dismiss_problem()
                 work = partial(self._sweep, self.document.project, asked, self.scheduler.text().strip() or None)
                 self.space.jobs.start("Sweeping", work, self._arrive)
+
+    def _may_replace(self, asked: list[Scenario]) -> bool:
+        """A sweep that was stopped goes on from its journal, so running it again loses nothing."""
+        project = self.document.project
+        found = project.sweep.sweep if project.sweep and project.sweep_is_current else None
+        if found is None or (not found.complete and {result.scenario for result in found.results} <= set(asked)):
+            return True
+        question = f"A new sweep replaces the present one, of {counted(len(found.results), 'scenario')}. Run it?"
+        return asking.ask(self.space.window, question, Reply.Yes | Reply.No, Reply.No) == Reply.Yes
 
     def _sweep(self, project: Project, asked: list[Scenario], scheduler: str | None, job: Job) -> SweepRecord:
         """Runs in the job. The journal lets a sweep that was stopped, or that crashed, go on where it was."""

@@ -14,7 +14,7 @@ from faircut_app.map.shapes import pen
 from faircut_app.theme import current_theme
 from faircut_app.widgets.basics import STRETCH, button, column, label, row, tooltip
 
-_ROW, _FIGURES, _MOST_FOLDED = 19, 78, 10
+_ROW, _FIGURES, _MOST_FOLDED, _LEAST_HIDDEN = 19, 78, 8, 3
 
 
 class Bars(QWidget):
@@ -94,20 +94,23 @@ class GroupBars(QWidget):
         super().__init__()
         self._all: Sequence[GroupOutcome] = ()
         self._unfolded = False
-        self.bars, self._more = Bars(), button("", self._toggle, "link")
-        self._more.hide()
+        self.bars, self.more = Bars(), button("", self._toggle, "link")
+        self.more.hide()
         heading = row(label("Who is protected", "heading", wrap=False), STRETCH, label("┃ target", "muted", wrap=False))
-        self.setLayout(column(heading, self.bars, self._more, spacing=4))
+        self.setLayout(column(heading, self.bars, self.more, spacing=4))
 
     def show_groups(self, groups: Sequence[GroupOutcome]) -> None:
-        self._all, many = groups, len(groups) > _MOST_FOLDED + 2
-        if many:
-            groups = sorted(groups, key=lambda group: group.share - group.target)[
-                : None if self._unfolded else _MOST_FOLDED
-            ]
-        self.bars.show_groups(groups)
-        self._more.setText("Show only the tightest" if self._unfolded else f"Show all {len(self._all):,} groups")
-        self._more.setVisible(many)
+        self._all, at_risk = groups, [group for group in groups if group.share < 1]
+        safe = len(groups) - len(at_risk)
+        folded = at_risk if at_risk and safe >= _LEAST_HIDDEN else groups
+        more = f"The other {safe:,} are wholly protected ▸"
+        if len(folded) >= _MOST_FOLDED + _LEAST_HIDDEN:
+            groups = sorted(groups, key=lambda group: group.share - group.target)
+            folded = sorted(folded, key=lambda group: group.share - group.target)[:_MOST_FOLDED]
+            more = f"Show all {len(groups):,} groups ▸"
+        self.bars.show_groups(groups if self._unfolded else folded)
+        self.more.setText("Show fewer" if self._unfolded else more)
+        self.more.setVisible(len(folded) < len(groups))
 
     def _toggle(self) -> None:
         self._unfolded = not self._unfolded

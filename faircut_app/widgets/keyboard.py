@@ -39,12 +39,13 @@ class FocusRing(QWidget):
 
 
 class Keyboard(QObject):
-    """Follows the focus in a window and its dialogs."""
+    """Follows the focus in a window and its dialogs. The ring rests from a click until the next key."""
 
     def __init__(self, window: QWidget) -> None:
         super().__init__(window)
         self._window = window
         self._ring: FocusRing | None = None
+        self._by_mouse = False
         if isinstance(application := QApplication.instance(), QApplication):
             application.focusChanged.connect(self._follow)
 
@@ -58,7 +59,8 @@ class Keyboard(QObject):
         if control is None or not self._owns(control):
             return
         control.installEventFilter(self)
-        if QApplication.mouseButtons() == Qt.MouseButton.NoButton and _needs_ring(control):
+        self._by_mouse |= QApplication.mouseButtons() != Qt.MouseButton.NoButton
+        if not self._by_mouse and _needs_ring(control):
             self._ring = FocusRing(control)
 
     def _owns(self, control: QWidget | None) -> bool:
@@ -70,6 +72,7 @@ class Keyboard(QObject):
         if event.type() == QEvent.Type.Resize and isinstance(watched, QWidget) and self._ring and isValid(self._ring):
             self._ring.place(watched.rect())
         if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            self._by_mouse = False
             field = watched.findChild(QLineEdit) if isinstance(watched, QAbstractSpinBox) else watched
             return isinstance(field, QLineEdit) and _is_for_the_window(event, field)
         return False

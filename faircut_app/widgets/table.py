@@ -73,6 +73,8 @@ class Rows(QAbstractTableModel):
             return None
         if role == Role.TextAlignmentRole:
             return self._alignment(self.columns[section])
+        if role == Role.ToolTipRole and self.columns[section].title:
+            return tooltip(self.columns[section].title)
         return self.columns[section].title if role == Role.DisplayRole else None
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
@@ -126,6 +128,7 @@ class Table(QTableView):
         self.verticalHeader().setDefaultSectionSize(_ROW_PIXELS)
         header = self.horizontalHeader()
         header.setHighlightSections(False)
+        header.setTextElideMode(Qt.TextElideMode.ElideRight)
         header.setMinimumSectionSize(24)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         header.setSortIndicatorShown(sortable)

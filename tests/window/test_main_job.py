@@ -53,6 +53,7 @@ def test_from_two_shapefiles_to_a_geojson_that_protects_what_the_window_says(use
         assert roads.geometry[link["id"]].distance(shapely.Point(link["close_lon"], link["close_lat"])) < 1e-6
     safe = ~regions["id"].isin(set().union(*(nx.node_connected_component(graph, key) for key in user.goal.outbreak)))
     assert len(closed) == 16 and set(regions["id"][safe]) == set(plan.protected)
+    user.click(user.panel.result.details.groups.more)
     bars = {group.name: group.protected for group in user.panel.result.details.groups.bars.groups}
     assert bars == Counter(regions["country"][safe]) and (safe.groupby(regions["country"]).mean() >= 0.5).all()
     look = window.canvas.look

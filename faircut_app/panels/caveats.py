@@ -1,0 +1,78 @@
+"""Where a result may owe its protection to links that are missing from the data."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from PySide6.QtWidgets import QFrame
+
+from faircut.atlas.naming import region_names
+from faircut.errors import FairCutError
+from faircut.model import Lottery, Plan
+from faircut.reporting.missing_links import bare_borders, bare_borders_sentence, unlinked_sentence
+from faircut.text import listed
+from faircut_app.document import Shown
+from faircut_app.jobs import Latest
+from faircut_app.map.presenter import MapPresenter
+from faircut_app.widgets.basics import STRETCH, button, column, label, row, say, tooltip
+from faircut_app.workspace import Workspace
+
+
+class Caveats(QFrame):
+    """Hidden while there are none. Borders take measuring, so their line comes a moment after the result."""
+
+    def __init__(self, space: Workspace, presenter: MapPresenter) -> None:
+        super().__init__()
+        self.setObjectName("caveats")
+        self.document, self.presenter = space.document, presenter
+        self._result: Plan | Lottery | None = None
+        self._bordering: tuple[str, ...] = ()
+        self._measuring = Latest(space.jobs, "Checking the borders", self._arrive)
+        self.unlinked, self.borders = label(), label()
+        self.show_them = button("Show on the map", self._show_them, "link")
+        self.add_borders = button("Add shared borders", role="link")
+        links = row(self.show_them, self.add_borders, STRETCH, spacing=14)
+        layout = column(self.unlinked, self.borders, links, spacing=2)
+        layout.setContentsMargins(8, 6, 8, 4)
+        self.setLayout(layout)
+        self.hide()
+
+    def show_for(self, shown: Shown | None) -> None:
+        result = shown.subject if shown and isinstance(shown.subject, Plan | Lottery) else None
+        if result is self._result:
+            return
+        self._result = result
+        unlinked = result.unlinked if result else ()
+        say(self.unlinked, f"No link reaches {self._named(unlinked)}; routes may be missing." if unlinked else "")
+        self.unlinked.setToolTip(tooltip(unlinked_sentence(shown.goal, result)) if shown and result else "")
+        self._measuring.drop()
+        self._arrive(("", ()))
+        if result:
+            atlas = self.document.project.atlas
+            self._measuring.start(
+                lambda: (bare_borders_sentence(atlas, result), [pair.protected for pair in bare_borders(atlas, result)])
+            )
+
+    def _arrive(self, outcome: tuple[str, Iterable[str]] | FairCutError) -> None:
+        sentence, regions = (str(outcome), ()) if isinstance(outcome, FairCutError) else outcome
+        self._bordering = bordering = tuple(dict.fromkeys(regions))
+        verb = "borders" if len(bordering) == 1 else "border"
+        short = f"Protected {self._named(bordering)} {verb} exposed regions, with no link between them."
+        say(self.borders, short if bordering else sentence)
+        self.borders.setToolTip(tooltip(sentence))
+        layers = self.document.project.atlas.layers
+        self.add_borders.setVisible(bool(self._bordering) and all(layer.kind != "borders" for layer in layers))
+        self.setVisible(bool(sentence or self.unlinked.text()))
+
+    def _named(self, regions: Sequence[str]) -> str:
+        if self._result is None:
+            return ""
+        network = self._result.network
+        names = region_names(network)
+        # "And 1 more" is no shorter than the name.
+        return listed((names[at] for at in network.positions(regions)), 3 if len(regions) == 3 else 2)
+
+    def _show_them(self) -> None:
+        if self._result:
+            self.document.select([*self._result.unlinked, *self._bordering])
+            self.presenter.go_to(self.document.selected_regions)
