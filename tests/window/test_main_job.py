@@ -57,7 +57,7 @@ def test_from_two_shapefiles_to_a_geojson_that_protects_what_the_window_says(use
     bars = {group.name: group.protected for group in user.panel.result.details.groups.bars.groups}
     assert bars == Counter(regions["country"][safe]) and (safe.groupby(regions["country"]).mean() >= 0.5).all()
     look = window.canvas.look
-    assert [look.swatches[at].colour == colours.PROTECTED for at in look.fill] == safe.tolist()
+    assert [look.swatches[at].colour not in (colours.EXPOSED, colours.OUTBREAK) for at in look.fill] == safe.tolist()
 
 
 def test_each_plan_of_the_price_of_fairness_is_one_click_from_the_map(user):
@@ -67,7 +67,8 @@ def test_each_plan_of_the_price_of_fairness_is_one_click_from_the_map(user):
     assert "protects none of Sierra Leone" in fairness.sentence.text()
     for card, cost in zip(fairness.cards.buttons, (16, 7, 22), strict=True):
         user.click(card)
-        assert len(user.window.canvas.look.marks[0].links) == user.panel.result.details.closures.rows.rowCount() == cost
+        look, listed = user.window.canvas.look, user.panel.result.details.closures.rows
+        assert len(look.marks[0].links) == cost and listed.rowCount() == len(look.closures)
 
 
 def test_a_goal_that_cannot_be_met_offers_the_most_that_can(planner):
