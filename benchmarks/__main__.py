@@ -13,6 +13,7 @@ _BENCHMARKS = {
     "methods": "the paper's methods beside auto, on the samples",
     "stopping": "how promptly each method obeys Stop and the time limit",
     "importing": "layers to a graph, beside geopandas.overlay",
+    "spread": "1,000 runs of four plans, beside SciPy's Dijkstra, and peak memory",
     "window": "launch, frame rate, and stalls of the event loop",
 }
 

@@ -29,6 +29,7 @@ from .errors import (
     Undecided as Undecided,
 )
 from .exporting.arrivals import export_arrivals as export_arrivals
+from .exporting.curve_files import export_curve as export_curve
 from .exporting.results import export_closures as export_closures, export_regions as export_regions
 from .exporting.sweep_files import export_sweep as export_sweep
 from .linking.closures import read_closures as read_closures

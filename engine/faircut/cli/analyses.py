@@ -6,8 +6,6 @@ from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
-
 from faircut.analysis import sentences
 from faircut.analysis.curve import cost_curve
 from faircut.analysis.review import faults_of, review
@@ -20,7 +18,7 @@ from faircut.cli.outputs import Report, prepared, write_results
 from faircut.cli.reports import plan_tables, table
 from faircut.control import Control
 from faircut.errors import InputError
-from faircut.exporting.formats import write_table
+from faircut.exporting.curve_files import export_curve
 from faircut.exporting.sweep_files import export_sweep
 from faircut.linking.closures import read_closures
 from faircut.linking.outbreaks import read_outbreaks, region_ids
@@ -35,14 +33,10 @@ _ROUTES_SHOWN = 3
 
 
 def curve(args: Namespace, control: Control) -> Report:
-    if args.out and Path(args.out).suffix.lower() != ".csv":
-        raise InputError(f"Cannot write {args.out}: a curve is written as .csv.")
     project = prepared(args, control)
     points = list(cost_curve(project.network, project.goal, args.targets, **project.settings.options, control=control))
     if args.out:
-        fields = [(plan, field) for plan in ("fair", "blind") for field in ("cost", "lower_bound", "status")]
-        columns = {f"{plan}_{field}": [getattr(getattr(p, plan), field) for p in points] for plan, field in fields}
-        write_table(pd.DataFrame({"target": [point.target for point in points], **columns}), args.out, "curve")
+        export_curve(points, args.out, project.atlas.input_files)
     rows = (
         (
             percent(p.target),
@@ -134,5 +128,5 @@ def sweep(args: Namespace, control: Control) -> Report:
         f"Wrote the results to {args.out}." + " Run the command again to resume." * (not result.complete)
         if args.out
         else "",
-        write_results(args, replace(project, sweep=SweepRecord(goal, result))),
+        write_results(args, replace(project, sweep=SweepRecord(goal, result)), result),
     ]

@@ -99,5 +99,6 @@ def build_parser() -> argparse.ArgumentParser:
     choice.add_argument("--workers", type=int, metavar="N", help="local processes; default one a core")
     choice.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     sub.add_argument("--out", metavar="FOLDER", help="write results here as they come; run again to resume")
+    sub.add_argument("--regions-out", metavar="FILE", help="each region's mean cost of containment, as a map or .csv")
     sub.add_argument("--save", metavar="PROJECT", help="save the map, goal and sweep as a project")
     return parser
