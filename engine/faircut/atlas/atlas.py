@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain, count
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -14,47 +15,22 @@ import pandas as pd
 import shapely
 
 from faircut.arrays import Floats, Ints
+from faircut.atlas.edits import DeletedLink, EditedCell, WaitingLink
+from faircut.atlas.findings import Finding as Finding, FindingKind as FindingKind, Remedy as Remedy, by_urgency
+from faircut.atlas.layers import (
+    DRAWN,
+    REGIONS,
+    ColumnLayer,
+    LinkKind as LinkKind,
+    LinkLayer as LinkLayer,
+    ReferenceLayer,
+)
 from faircut.atlas.map_plane import Plane
 from faircut.model import Network
+from faircut.numeric import is_blank
+from faircut.sources import RegionSource
 
-LinkKind = Literal["surface", "direct", "table", "borders"]
-FindingKind = Literal["repaired", "assumed", "left out", "notice"]
-
-_MOST_PLACES = 500
-
-
-@dataclass(frozen=True)
-class Finding:
-    """One item of the data check. `regions` and `places` (lon, lat) show it on the map; `about` is its source."""
-
-    kind: FindingKind
-    message: str
-    regions: tuple[str, ...] = ()
-    places: tuple[tuple[float, float], ...] = ()
-    about: str = ""
-
-    def __post_init__(self) -> None:
-        places = np.asarray(self.places, dtype=float).reshape(-1, 2)
-        places = places[np.isfinite(places).all(axis=1)][:_MOST_PLACES]
-        object.__setattr__(self, "places", tuple(map(tuple, places.tolist())))
-        object.__setattr__(self, "regions", tuple(dict.fromkeys(self.regions)))
-
-    def to_json(self) -> dict[str, Any]:
-        return dict(vars(self))
-
-
-@dataclass(frozen=True, eq=False)
-class LinkLayer:
-    """One source of links. `features` has the user's attributes, indexed by row number in the file.
-
-    `costs` has one entry a feature. `snap_km` is how far outside a region a line may end, if the user said.
-    """
-
-    name: str
-    kind: LinkKind
-    features: gpd.GeoDataFrame
-    costs: Floats
-    snap_km: float | None = None
+LINK_COLUMNS = {"layer": np.int64, "feature": np.int64, "x": float, "y": float, "was": float}
 
 
 def link_table(layer: Any, feature: Ints, tail: Ints, head: Ints, cost: Floats, places: Floats) -> pd.DataFrame:
@@ -74,11 +50,15 @@ class Atlas:
     draw under regions that are points; it plays no part in any plan. `input_files` has the absolute path of every file
     or folder that the map was read from, so that nothing is written over one. `source_crs` is the WKT of the
     regions' own CRS, if that was another lon/lat system than the map's WGS 84.
+
+    The regions came from `region_source`, and some of their columns from `tables`. `references` are only drawn.
+    Edits by hand are in `edited_cells`, `deleted`, `waiting` and the links' column `was`, which has the layer's own
+    cost of a link whose cost was edited, and NaN for the others. The `findings` that can change the answer come first.
     """
 
     network: Network
     shapes: gpd.GeoSeries
-    links: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["layer", "feature", "x", "y"]))
+    links: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=list(LINK_COLUMNS)))
     layers: tuple[LinkLayer, ...] = ()
     findings: tuple[Finding, ...] = ()
     name: str = ""
@@ -87,6 +67,18 @@ class Atlas:
     backdrop: tuple[shapely.Geometry, ...] = ()
     input_files: tuple[str, ...] = ()
     source_crs: str | None = None
+    region_source: RegionSource | None = None
+    region_stamp: str = ""
+    tables: tuple[ColumnLayer, ...] = ()
+    references: tuple[ReferenceLayer, ...] = ()
+    edited_cells: tuple[EditedCell, ...] = ()
+    deleted: tuple[DeletedLink, ...] = ()
+    waiting: tuple[WaitingLink, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "findings", by_urgency(self.findings))
+        if "was" not in self.links:
+            object.__setattr__(self, "links", self.links.assign(was=np.nan))
 
     def __repr__(self) -> str:
         return f"<Atlas {self.name!r}: {self.network.region_count} regions, {self.network.link_count} links>"
@@ -108,6 +100,27 @@ class Atlas:
     def has_polygons(self) -> bool:
         return bool((shapely.get_dimensions(self.region_shapes) == 2).any())
 
+    @property
+    def named_layers(self) -> tuple[ColumnLayer | LinkLayer | ReferenceLayer, ...]:
+        """Every layer but the regions."""
+        return (*self.tables, *self.layers, *self.references)
+
+    @property
+    def edited_links(self) -> Ints:
+        """The links whose cost was set by hand."""
+        return np.flatnonzero(self.links["was"].notna())
+
+    def free_name(self, wanted: str) -> str:
+        """A name that no layer has."""
+        taken = {name.casefold() for name in (REGIONS, DRAWN, *(layer.name for layer in self.named_layers))}
+        names = chain([wanted], (f"{wanted} ({number})" for number in count(2)))
+        return next(name for name in names if name.casefold() not in taken)
+
+    def cell(self, region: str, column: str | None) -> object:
+        """One attribute of a region, or its name if `column` is None."""
+        at = int(self.network.positions([region])[0])
+        return self.network.names[at] if column is None else self.network.column(column).iloc[at : at + 1].tolist()[0]
+
     def with_input(self, path: str | Path) -> Atlas:
         """Return the map, noting one more file that it was read from."""
         files = dict.fromkeys([*self.input_files, str(Path(path).expanduser().absolute())])
@@ -115,22 +128,36 @@ class Atlas:
 
     def with_costs(self, costs: Mapping[int, float]) -> Atlas:
         """Return the map with new costs for some links."""
-        self.network.link_mask(costs)
+        if not self.network.link_mask(costs).any():
+            return self
         changed = self.network.costs.copy()
         changed[list(costs)] = list(costs.values())
-        return replace(self, network=replace(self.network, costs=changed))
+        links = self.links
+        if len(links):
+            own = links["was"].fillna(pd.Series(self.network.costs, index=links.index))
+            links = links.assign(was=own.mask(own == changed))
+        return replace(self, network=replace(self.network, costs=changed), links=links)
 
     def with_cell(self, region: str, column: str | None, value: object) -> Atlas:
         """Return the map with one attribute of a region changed, or its name if `column` is None."""
         network, at = self.network, int(self.network.positions([region])[0])
         if column is None:
-            names = (*network.names[:at], str(value), *network.names[at + 1 :])
-            return replace(self, network=replace(network, names=names))
-        cells = network.column(column).tolist()
-        cells[at] = value
-        attributes = network.attributes.copy()
-        attributes[network.column(column).name] = pd.Series(cells, index=attributes.index)
-        return replace(self, network=replace(network, attributes=attributes))
+            network = replace(network, names=(*network.names[:at], str(value), *network.names[at + 1 :]))
+        else:
+            column, cells = str(network.column(column).name), network.column(column).tolist()
+            cells[at] = value
+            attributes = network.attributes.copy()
+            attributes[column] = pd.Series(cells, index=attributes.index)
+            network = replace(network, attributes=attributes)
+        edits = {(edit.region, edit.column): edit for edit in self.edited_cells}
+        edit = edits.setdefault((region, column), EditedCell(region, column, self.cell(region, column)))
+        if same_cell(edit.was, value):
+            del edits[region, column]
+        return replace(self, network=network, edited_cells=tuple(edits.values()))
+
+
+def same_cell(one: object, other: object) -> bool:
+    return (is_blank(one) and is_blank(other)) or bool(one == other)
 
 
 def anchors_of(shapes: np.ndarray) -> Floats:

@@ -23,6 +23,8 @@ from faircut.text import listed
 def read_question(args: Namespace, control: Control) -> Project:
     """Load the map, and lay the goal's options over what it came with."""
     project = read_map(args, control)
+    if project.atlas.layers and not any(layer.on for layer in project.atlas.layers):
+        raise InputError("Every layer of links is switched off, so every region would count as safe. Use --switch-on.")
     if not project.atlas.layers:
         raise InputError("The map has no links, so every region would count as safe. Add --links FILE or --borders.")
     return replace(project, goal=_goal(args, project.network, project.goal), settings=_settings(args, project.settings))
@@ -54,7 +56,7 @@ def _goal(args: Namespace, network: Network, goal: Goal) -> Goal:
         goal = replace(goal, chance_column=None)
     goal = replace(goal, **_given(args, "weight", "target", "chance", "chance_column", "protect_at_least"))
     if args.outbreak:
-        goal = replace(goal, outbreak=region_ids(network, args.outbreak))
+        goal = replace(goal, outbreak=region_ids(network, args.outbreak), outbreak_column=None)
     if args.no_groups:
         goal = replace(goal, groups=())
     if args.group_by or args.group_count or args.group_percent:

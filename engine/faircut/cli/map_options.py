@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import argparse
+import csv
 from collections.abc import Callable
 from typing import Any
 
-_MAP_FILES = ("regions", "links", "join")
+_MAP_FILES = ("regions", "links", "join", "reference")
+_REPEATABLE = ("links", "join", "raster", "reference")
 
 
 def _decimal_mark(text: str) -> str:
@@ -22,13 +24,29 @@ def _way_to_combine(text: str) -> tuple[str, str]:
     return column, way
 
 
+def _column_values(text: str) -> tuple[str, tuple[str, ...]]:
+    column, equals, values = text.partition("=")
+    if not column.strip() or not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} is not COLUMN=VALUE,VALUE.")
+    cells = next(csv.reader([values.replace("\n", " ")], skipinitialspace=True), None) or [""]
+    return column.strip(), tuple(cell.strip() for cell in cells)
+
+
+def _class_cost(text: str) -> tuple[str, float]:
+    name, equals, cost = text.rpartition("=")
+    try:
+        return name.strip(), float(cost if equals else "")
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not VALUE=COST, such as trunk=10.") from None
+
+
 class FileOption(argparse.Action):
     """Starts an entry in `files`, for the options after it to fill in."""
 
     def __call__(
         self, parser: argparse.ArgumentParser, namespace: argparse.Namespace, values: Any, flag: Any = None
     ) -> None:
-        if self.dest not in ("links", "join") and any(role == self.dest for role, _ in namespace.files):
+        if self.dest not in _REPEATABLE and any(role == self.dest for role, _ in namespace.files):
             parser.error(f"{flag} may be given only once.")
         namespace.files = [*namespace.files, (self.dest, {"path": values})]
 
@@ -42,7 +60,25 @@ class _OfFile(argparse.Action):
         fields = next((fields for role, fields in reversed(namespace.files) if role in self.const), None)
         if fields is None:
             parser.error(f"{flag} applies to the {' or '.join('--' + role for role in self.const)} before it.")
-        fields[self.dest] = True if self.nargs == 0 else values
+        fields[self.dest] = self.value(fields.get(self.dest), values)
+
+    def value(self, earlier: Any, given: Any) -> Any:
+        return True if self.nargs == 0 else given
+
+
+class _Filter(_OfFile):
+    def value(self, earlier: Any, given: Any) -> Any:
+        rules, (column, values) = dict(earlier or {}), given
+        return rules | {column: (*rules.get(column, ()), *values)}
+
+
+class _ClassCosts(_OfFile):
+    def value(self, earlier: Any, given: Any) -> Any:
+        costs = dict(earlier or {})
+        for name, cost in given:
+            if costs.setdefault(name, cost) != cost:
+                raise argparse.ArgumentError(self, f"{name!r} has two costs.")
+        return costs
 
 
 def add_map_options(parser: argparse.ArgumentParser) -> None:
@@ -65,16 +101,38 @@ def add_map_options(parser: argparse.ArgumentParser) -> None:
     )
     add("--links", action=FileOption, metavar="FILE", help="lines, a from/to table or a square matrix; may be repeated")
     add("--join", action=FileOption, metavar="FILE", help="a table of more columns for the regions; may be repeated")
+    add("--raster", action=FileOption, metavar="FILE", help="a GeoTIFF of people, to sum into the regions")
+    add("--reference", action=FileOption, metavar="FILE", help="shapes that are only drawn; may be repeated")
+    add("--reload", action="store_true", help="read a project's layers from their files again, where those changed")
+    add("--switch-off", action="append", default=[], metavar="LAYER", help="solve without a layer; may be repeated")
+    add("--switch-on", action="append", default=[], metavar="LAYER", help="solve with it again")
     add("--borders", action="store_true", help="also link regions that share a border")
     add("--border-cost", choices=["one", "km"], help="a border costs 1 (default), or its length")
 
     def options_of(title: str, *roles: str) -> Callable[..., Any]:
         group = parser.add_argument_group(title)
-        return lambda flag, field, **more: group.add_argument(flag, dest=field, action=_OfFile, const=roles, **more)
+        return lambda flag, field, **more: group.add_argument(
+            flag, dest=field, **{"action": _OfFile, "const": roles} | more
+        )
 
     add = options_of("for the file before them", *_MAP_FILES, "closures")
     add("--layer", "layer", metavar="NAME", help="which layer, sheet or zip member")
-    add("--crs", "crs", metavar="CRS", help="its CRS, if it names none or a wrong one")
+    add(
+        "--crs",
+        "crs",
+        const=(*_MAP_FILES, "closures", "raster"),
+        metavar="CRS",
+        help="its CRS, if it names none or a wrong one",
+    )
+    for flag, field, verb in (("--only", "only", "keep only"), ("--except", "leave", "leave out")):
+        add(
+            flag,
+            field,
+            action=_Filter,
+            type=_column_values,
+            metavar="COLUMN=V,V",
+            help=f"{verb} the rows with these values",
+        )
     add("--encoding", "encoding", metavar="NAME", help="its text encoding, such as cp1252")
     add("--decimal", "decimal", type=_decimal_mark, metavar="point|comma", help="its decimal mark")
     add("--header-row", "header_row", type=int, metavar="N", help="the row that names a table's columns; 0 for none")
@@ -87,9 +145,37 @@ def add_map_options(parser: argparse.ArgumentParser) -> None:
         "--link-kind", "kind", choices=["surface", "direct"], help="link each two regions or points passed, or the ends"
     )
     add("--cost", "cost_column", metavar="COLUMN", help="the cost of closing; default 1 a link")
+    add("--cost-by", "cost_by", metavar="COLUMN", help="a column of classes, each of which has a cost")
+    add(
+        "--cost-for",
+        "cost_for",
+        action=_ClassCosts,
+        type=_class_cost,
+        nargs="+",
+        metavar="VALUE=COST",
+        help="a class's cost",
+    )
+    add(
+        "--cost-estimate", "estimate_from", metavar="COLUMN", help="cost by traffic, estimated from the regions' people"
+    )
+    add("--cost-unit", "cost_unit", metavar="UNIT", help="what the costs count, such as lorries")
+    add("--traffic", "traffic_column", metavar="COLUMN", help="travellers a day")
+    add("--traffic-factor", "traffic_factor", type=float, metavar="F", help="multiply that column by this")
     add("--both-directions", "both_directions", choices=["sum", "once"], help="how A to B and B to A count")
     add("--blank-cost", "blank_cost", metavar="NUMBER|drop", help="a cost for blank cells, or leave those links out")
     add("--snap-km", "snap_km", type=float, metavar="KM", help="how far outside a region a line may end")
     add("--drop-unknown-ids", "drop_unknown_ids", nargs=0, help="leave out rows that name no region")
     add("--drop-unplaced", "drop_unplaced", nargs=0, help="leave out lines that cannot be placed")
-    options_of("for the --join before it", "join")("--join-on", "key_column", metavar="COLUMN", help="its region ids")
+    add = options_of("for the --join before them", "join")
+    add("--join-on", "key_column", metavar="COLUMN", help="its region ids")
+    add("--fill-blanks", "fill_blanks", type=float, metavar="NUMBER", help="a value for its blank numbers")
+    add = options_of("for the --raster before them", "raster")
+    add("--raster-as", "column", metavar="NAME", help="the new column; default population")
+    add("--raster-values", "values", choices=["counts", "density"], help="people a cell, or a km²")
+    add("--raster-band", "band", type=int, metavar="N", help="which band, if it has several")
+    options_of("for the --reference before it", "reference")(
+        "--label", "label_column", metavar="COLUMN", help="its names"
+    )
+    add = parser.add_argument_group("the outbreak, from a column of the regions").add_argument
+    add("--outbreak-column", metavar="COLUMN", help="cases; a blank is none")
+    add("--outbreak-at-least", type=float, metavar="N", help="the fewest cases that put a region in it; default 1")

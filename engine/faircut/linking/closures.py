@@ -15,10 +15,11 @@ from faircut.errors import InputError, NoRows
 from faircut.linking import guessing
 from faircut.linking.ids import id_texts, loose_key, match_regions
 from faircut.linking.link_layout import settle_layout
+from faircut.linking.row_filters import keep_chosen_rows
 from faircut.numeric import parse_numbers
 from faircut.reading.files import read_sheet
 from faircut.reading.rows import Sheet
-from faircut.reading.sources import LinkSource
+from faircut.sources import LinkSource
 
 # An exported place is rounded to about a centimetre.
 _SAME_PLACE_DEGREES = 1e-5
@@ -37,6 +38,7 @@ def read_closures(atlas: Atlas, source: LinkSource | str | Path) -> tuple[int, .
         return ()
     if sheet.grid:
         settle_layout(sheet, atlas.network, replace(source, layout="list"))
+    keep_chosen_rows(sheet, source)
     if {"plan", "plan_cost"} <= set(sheet.table.columns) and sheet.table["plan"].nunique() > 1:
         raise InputError(f"{sheet.name} holds several plans of a lottery. Export one plan, and judge that.")
     network, between = atlas.network, defaultdict(list)

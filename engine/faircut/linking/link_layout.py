@@ -13,7 +13,7 @@ from faircut.reading.grid import SAMPLE_ROWS, Grid, cell_at
 from faircut.reading.layout import header_question, laid_out, looks_like_data, number_columns
 from faircut.reading.names import has_heading, names_ends
 from faircut.reading.rows import Sheet
-from faircut.reading.sources import LinkSource
+from faircut.sources import LinkSource
 
 
 def settle_layout(sheet: Sheet, network: Network, source: LinkSource) -> bool:

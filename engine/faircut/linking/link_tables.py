@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -11,22 +9,27 @@ from faircut.arrays import Floats, Ints, Mask
 from faircut.atlas.atlas import Atlas, link_table
 from faircut.errors import InputError, Undecided
 from faircut.linking import guessing
+from faircut.linking.geometry.twins import ONCE
 from faircut.linking.ids import IdFinder, id_texts, match_regions
 from faircut.linking.link_costs import read_costs
 from faircut.linking.link_layout import settle_layout
 from faircut.linking.matrices import unfold_matrix
 from faircut.linking.recoding import agree_on_encoding
 from faircut.reading.rows import Sheet
-from faircut.reading.sources import LinkSource
+from faircut.sources import LinkSource
 from faircut.text import counted, listed
 
 
-def table_links(atlas: Atlas, sheet: Sheet, source: LinkSource) -> tuple[Atlas, Floats, pd.DataFrame]:
-    """Return the map (its text may have been decoded anew), a cost for each of the sheet's rows, and the links."""
+def lay_out_table(atlas: Atlas, sheet: Sheet, source: LinkSource) -> tuple[Atlas, bool]:
+    """Give the sheet a row for each link. Return the map, perhaps decoded anew, and whether it was a matrix."""
     atlas = agree_on_encoding(atlas, sheet)
-    if settle_layout(sheet, atlas.network, source):
+    if matrix := settle_layout(sheet, atlas.network, source):
         unfold_matrix(sheet, IdFinder(atlas.network))
-        source = replace(source, from_column="from", to_column="to", cost_column="cost")
+    return atlas, matrix
+
+
+def table_links(atlas: Atlas, sheet: Sheet, source: LinkSource) -> tuple[Floats, pd.DataFrame]:
+    """Return a cost for each row that is left in the sheet, and the links."""
     columns = _end_columns(atlas, sheet, source)
     sheet.labels.update(columns)
     texts = [id_texts(sheet.table[column]) for column in columns]
@@ -46,14 +49,16 @@ def table_links(atlas: Atlas, sheet: Sheet, source: LinkSource) -> tuple[Atlas, 
     inside = tails == heads
     if inside.any():
         regions = [network.ids[at] for at in tails[inside]]
-        sheet.note("notice", f"the same region is at both ends of {sheet.rows(inside)}: no link.", regions=regions)
+        sheet.note(
+            "notice",
+            f"the same region is at both ends of {sheet.rows(inside)}: no link.",
+            regions=regions,
+            matters=False,
+        )
     linking = ~inside & ~np.isnan(costs)
     rows = np.flatnonzero(linking & ~_second_directions(atlas, sheet, source, tails, heads, costs, linking))
-    return (
-        atlas,
-        costs,
-        link_table(0, rows, tails[rows], heads[rows], costs[rows], midpoints(atlas, tails[rows], heads[rows])),
-    )
+    tails, heads = tails[rows], heads[rows]
+    return costs, link_table(0, rows, tails, heads, costs[rows], midpoints(atlas, tails, heads))
 
 
 def midpoints(atlas: Atlas, tails: Ints, heads: Ints) -> Floats:
@@ -137,7 +142,7 @@ def _second_directions(
     places = atlas.plane.places(midpoints(atlas, tails[both[pair]], heads[both[pair]]))
     if source.both_directions == "sum":
         advice = "If the two rows describe one link, count it once instead (--both-directions once)."
-        sheet.note("assumed", f"{listing}, and the two costs add up. {advice}", places=places)
+        sheet.note("assumed", f"{listing}, and the two costs add up. {advice}", places=places, remedies=[ONCE])
         return skipped
     sheet.note("assumed", f"{listing}; as you chose, each counts once, at its dearer direction.", places=places)
     sums = [np.bincount(pair, np.where(linking & way, costs, 0), len(pairs)) for way in (forward, ~forward)]

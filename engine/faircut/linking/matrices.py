@@ -15,7 +15,7 @@ from faircut.reading.grid import SAMPLE_ROWS, Grid, Row, cell_at
 from faircut.reading.layout import laid_out
 from faircut.reading.names import names_ends
 from faircut.reading.rows import Sheet, header_key
-from faircut.reading.sources import LinkSource
+from faircut.sources import LinkSource
 from faircut.text import listed
 
 _MOST_CAPTIONS = 30

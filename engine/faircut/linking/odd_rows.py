@@ -14,7 +14,7 @@ from faircut.linking.ids import id_texts, loose_key
 from faircut.numeric import is_missing, is_number, parse_numbers
 from faircut.reading.names import has_heading
 from faircut.reading.rows import Sheet
-from faircut.reading.sources import RegionSource
+from faircut.sources import RegionSource
 from faircut.text import counted, listed
 
 _TOTAL = re.compile(r"\b((sub|grand)?totals?|totale|totaal|totalt|(ins)?gesamt|summe|итого|всего)\b")

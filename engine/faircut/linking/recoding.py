@@ -32,10 +32,10 @@ def agree_on_encoding(atlas: Atlas, sheet: Sheet) -> Atlas:
         sheet.table, sheet.guessed_encoding = recoded(sheet.table, theirs, table), table
         if sheet.grid:
             sheet.grid.recode(table)
-    return _recoded_atlas(atlas, ours, regions) if ours and regions and regions != ours else atlas
+    return recoded_atlas(atlas, ours, regions) if ours and regions and regions != ours else atlas
 
 
-def _recoded_atlas(atlas: Atlas, was: str, encoding: str) -> Atlas:
+def recoded_atlas(atlas: Atlas, was: str, encoding: str) -> Atlas:
     def again(texts: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(recode(text, was, encoding) for text in texts)
 

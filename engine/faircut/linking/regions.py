@@ -16,15 +16,17 @@ from faircut.atlas.map_plane import LON_LAT
 from faircut.control import Control, Progress
 from faircut.errors import InputError, Undecided
 from faircut.linking import guessing
+from faircut.linking.file_rows import anchored, stamp_of
 from faircut.linking.ids import id_texts
 from faircut.linking.odd_rows import drop_second_header, set_aside_odd_rows
 from faircut.linking.parts import merge_parts
 from faircut.linking.reprojection import parts_of, place, replaced_crs
+from faircut.linking.row_filters import keep_chosen_rows
 from faircut.model import Network
 from faircut.numeric import UNSTORED, is_blank, parse_numbers
 from faircut.reading.files import read_sheet, stem_of
 from faircut.reading.rows import Sheet, header_key
-from faircut.reading.sources import RegionSource
+from faircut.sources import RegionSource
 from faircut.text import counted, listed
 
 _NO_CODE = re.compile(
@@ -35,14 +37,16 @@ _ROUNDED = re.compile(r"\d([.,]\d+)?[eE]\+\d\d")
 
 def read_regions(source: RegionSource, control: Control) -> Atlas:
     """Return a map of the regions alone, with no links yet."""
+    source = anchored(source)
     sheet = read_sheet(source, "regions", [source.id_column, source.name_column], control)
     control.report(Progress(f"Checking {sheet.name}"))
+    keep_chosen_rows(sheet, source)
     id_column = _id_column(sheet, source)
     name_column = sheet.find(source.name_column, "name_column") if source.name_column else guessing.name_column(sheet)
     sheet.labels.update([id_column, name_column or id_column])
     drop_second_header(sheet, id_column)
     _settle_ids(sheet, id_column, source.drop_blank_ids)
-    sheet.shapes = _from_coordinates(sheet) if sheet.shapes is None else _areas_or_points(sheet, sheet.shapes)
+    sheet.shapes = from_coordinates(sheet) if sheet.shapes is None else _areas_or_points(sheet, sheet.shapes)
     sheet.settle_numbers()
     set_aside_odd_rows(sheet, id_column, source)
     shapes, crs = sheet.shapes, LON_LAT
@@ -68,7 +72,10 @@ def read_regions(source: RegionSource, control: Control) -> Atlas:
         findings=tuple(sheet.findings),
         name=stem_of(source.path),
         guessed_encoding=sheet.guessed_encoding,
+        input_files=(str(source.path),),
         source_crs=replaced_crs(sheet),
+        region_source=source,
+        region_stamp=stamp_of(source.path),
     )
 
 
@@ -134,7 +141,7 @@ def _check_rounding(sheet: Sheet, column: str, ids: np.ndarray) -> None:
         sheet.note("notice", f"it {problem}. They will match no other file; export them again as text.")
 
 
-def _from_coordinates(sheet: Sheet) -> np.ndarray:
+def from_coordinates(sheet: Sheet) -> np.ndarray:
     columns = guessing.coordinate_columns(sheet)
     if columns is None:
         return np.full(len(sheet.table), None)

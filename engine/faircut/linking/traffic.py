@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from pyproj import Geod
 
 from faircut.arrays import Floats, Mask
 from faircut.atlas.atlas import Atlas
+from faircut.atlas.layers import LinkLayer
+from faircut.errors import InputError
+from faircut.linking.file_rows import sheet_of
 from faircut.model import Network
 from faircut.model.evaluator import components
+from faircut.numeric import is_missing
+from faircut.reading.rows import Sheet
+from faircut.sources import LinkSource
 
 ESTIMATE_UNIT = "estimated travellers a day"
 ESTIMATE_NOTE = (
@@ -31,7 +38,57 @@ class Traffic:
 
 def link_traffic(atlas: Atlas, population: str) -> Traffic:
     """Return the layers' own figures where they have any, and the estimate elsewhere."""
-    return Traffic(estimated_traffic(atlas, population), np.ones(atlas.network.link_count, dtype=bool))
+    travellers = np.full(atlas.network.link_count, np.nan)
+    for at, layer in enumerate(atlas.layers):
+        mine = (atlas.links["layer"] == at).to_numpy()
+        travellers[mine] = feature_traffic(layer)[atlas.links["feature"].to_numpy(np.int64)[mine]]
+    unknown = np.isnan(travellers)
+    if unknown.any():
+        travellers[unknown] = estimated_traffic(atlas, population)[unknown]
+    return Traffic(travellers, unknown)
+
+
+def feature_traffic(layer: LinkLayer) -> Floats:
+    """Travellers a day on each feature, NaN where the layer does not say."""
+    if not layer.source.traffic_column:
+        return np.full(len(layer.features), np.nan)
+    sheet = sheet_of(layer.rows) if layer.rows else Sheet(layer.name, pd.DataFrame())
+    sheet.table = pd.DataFrame(layer.features.drop(columns=layer.features.geometry.name))
+    return _travellers(sheet, layer.source)
+
+
+def note_traffic(sheet: Sheet, source: LinkSource) -> None:
+    if source.traffic_column and (blank := np.isnan(_travellers(sheet, source))).any():
+        sheet.note("assumed", f"the traffic is blank in {sheet.rows(blank)}, and will be estimated there.")
+
+
+def _travellers(sheet: Sheet, source: LinkSource) -> Floats:
+    if not 0 < source.traffic_factor < np.inf:
+        raise InputError(f"Traffic is multiplied by {source.traffic_factor:g}; that must be a number above zero.")
+    cells = sheet.table[sheet.find(str(source.traffic_column), "traffic_column")]
+    values = sheet.numbers(cells)
+    for at in np.flatnonzero(~np.isfinite(values) | (values < 0)).tolist():
+        if not is_missing(cells.iloc[at]):
+            raise InputError(
+                f"{sheet.name}, row {cells.index[at]}, column {cells.name!r}: the traffic {str(cells.iloc[at])!r} "
+                "is not a number, zero or more."
+            )
+    return values * source.traffic_factor
+
+
+def with_estimated_costs(atlas: Atlas) -> Atlas:
+    """Price the layers that cost their estimated traffic, in whole travellers. No link is free, and edits stay."""
+    for at, layer in enumerate(atlas.layers):
+        if layer.on and layer.source.estimate_from:
+            try:
+                estimate = np.maximum(np.round(estimated_traffic(atlas, layer.source.estimate_from)), 1)
+            except InputError as error:
+                raise InputError(f"The costs of {layer.name} are estimated from a population. {error}") from error
+            mine, edited = (atlas.links["layer"] == at).to_numpy(), atlas.links["was"].notna().to_numpy()
+            network = replace(atlas.network, costs=np.where(mine & ~edited, estimate, atlas.network.costs))
+            links = atlas.links.assign(was=np.where(mine & edited, estimate, atlas.links["was"]))
+            atlas = replace(atlas, network=network, links=links)
+    return atlas
 
 
 def estimated_traffic(atlas: Atlas, population: str) -> Floats:

@@ -8,7 +8,7 @@ import shapely
 from faircut.atlas.atlas import Atlas, Finding
 from faircut.linking.odd_rows import adds_up, number_table, which_rows
 from faircut.numeric import is_blank, is_number
-from faircut.reading.sources import RegionSource
+from faircut.sources import RegionSource
 
 # One of three regions is often the sum of the other two, so that is only reported.
 _PARTS_TO_ASK = 3

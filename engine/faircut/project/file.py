@@ -19,7 +19,7 @@ from faircut.model import Settings
 from faircut.project import state_table
 from faircut.project.checks import MALFORMED, check_map_and_goal, check_results
 from faircut.project.columns import Json, to_json_text
-from faircut.project.layers import table_names, write_atlas
+from faircut.project.layers import needed_tables, table_names, write_atlas
 from faircut.project.outside_edits import after_edits, carried_goal, noting
 from faircut.project.records import goal_from, goal_record, results_record, with_results
 from faircut.project.restoring import Restorer
@@ -38,7 +38,7 @@ def save_project(project: Project, path: str | Path) -> None:
     path, atlas = Path(path), project.atlas
     check_can_save(path, atlas.input_files)
     own = _own_tables(path)
-    needed = table_names({"layers": atlas.layers})
+    needed = needed_tables(atlas)
     if taken := [name for name in geopackage.tables_in(path) if name not in own and name.lower() in needed]:
         raise InputError(
             f"Cannot write {path}: FairCut needs the name of your layer {taken[0]!r}. Rename it, or save elsewhere."
@@ -98,7 +98,11 @@ def _own_tables(path: Path) -> list[str]:
         with geopackage.peeking(path) as database:
             return [STATE_TABLE, *table_names(json.loads(state_table.read_rows(database)["map"]))]
     except MALFORMED:
-        return [STATE_TABLE, *table_names({"layers": ()}), *filter(re.compile(r"layer_\d+").fullmatch, tables)]
+        return [
+            STATE_TABLE,
+            *table_names({"layers": ()}),
+            *filter(re.compile(r"(layer|source|table|reference)_\d+").fullmatch, tables),
+        ]
 
 
 def _edits(database: sqlite3.Connection, values: Json) -> str | None:

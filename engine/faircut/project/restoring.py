@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import geopandas as gpd
@@ -16,14 +16,17 @@ import shapely
 
 from faircut.arrays import Ints
 from faircut.atlas.atlas import Atlas, Finding, LinkLayer
+from faircut.atlas.layers import ColumnLayer, ReferenceLayer
 from faircut.errors import InputError
 from faircut.linking.ids import id_text
 from faircut.model import Network
+from faircut.project.adopting import with_settings
 from faircut.project.columns import Json, restored
-from faircut.project.layers import PLAIN_FIELDS, table_names
+from faircut.project.layers import PLAIN_FIELDS, split, table_names
+from faircut.project.source_records import edits_from, rows_from, source_from
 from faircut.text import counted, listed
 
-_LINK_FIELDS = ("link", "from", "to", "cost", "layer", "feature", "geometry")
+_LINK_FIELDS = ("link", "from", "to", "cost", "layer", "feature", "layer_cost", "geometry")
 _SOURCE_FIELDS = ("source_row", "source_cost", "source_feature")
 
 
@@ -44,7 +47,8 @@ class Restorer:
 
     def atlas(self) -> Atlas:
         description, crs = self.description, pyproj.CRS.from_wkt(self.description["crs"])
-        regions, junctions, backdrop, links, *sources = (self._table(name, crs) for name in table_names(description))
+        names = table_names(description)[: 4 + len(description["layers"])]
+        regions, junctions, backdrop, links, *sources = (self._table(name, crs) for name in names)
         regions = self._nodes(regions, "region_id", "regions", 0)
         junctions = self._nodes(junctions, "junction_id", "junctions", self.saved.region_count if self.saved else 0)
         if not len(regions):
@@ -52,6 +56,7 @@ class Restorer:
         ids = [*regions["region_id"], *junctions["junction_id"]]
         sources = list(map(_in_feature_order, sources))
         layers = [_link_layer(*pair, crs) for pair in zip(sources, description["layers"], strict=True)]
+        layers = [self._with_source(layer, at) for at, layer in enumerate(layers)]
         links = self._links(links, ids, sources)
         if (drawn := links["layer"] == len(layers)).any():
             layers.append(_drawn_layer(links[drawn], crs))
@@ -61,24 +66,70 @@ class Restorer:
         network = Network(
             tuple(ids), tails, heads, links["cost"].to_numpy(), (*names, *ids[len(names) :]), attributes, len(junctions)
         )
+        network = replace(network, cost_unit=description.get("cost_unit", ""))
         x, y = shapely.bounds(_shapes(links))[:, :2].T
         plain: Json = {key: description[key] for key in PLAIN_FIELDS if key in description}
         plain |= {key: tuple(value) for key, value in plain.items() if isinstance(value, list)}
-        return Atlas(
+        atlas = Atlas(
             network,
             gpd.GeoSeries(np.concatenate([_shapes(regions), _shapes(junctions)]), crs=crs),
-            pd.DataFrame(links[["layer", "feature"]]).assign(x=x, y=y),
+            pd.DataFrame(links[["layer", "feature"]]).assign(x=x, y=y, was=_costs_before_edits(links, layers)),
             tuple(layers),
             tuple(Finding(**finding) for finding in description["findings"]),
             backdrop=tuple(shape for shape in _shapes(backdrop) if shape is not None),
             **plain,
+            **self._sources(crs),
         )
+        return with_settings(self._with_edits(atlas))
 
-    def _table(self, name: str, crs: pyproj.CRS) -> gpd.GeoDataFrame:
+    def _rows(self, name: str, columns: list[Json]) -> tuple[pd.DataFrame, np.ndarray]:
+        table = self._table(name, None)
+        rows = _numbers(table["source_row"]).fillna(0).astype(np.int64).tolist()
+        return restored(table.reset_index(drop=True), columns, ["source_row"]).set_axis(rows), _shapes(table)
+
+    def _with_source(self, layer: LinkLayer, at: int) -> LinkLayer:
+        record = self.description["layers"][at]
+        if "source" not in record:
+            return layer
+        layer = replace(layer, source=source_from(record["source"]), on=record["on"])
+        if (rows := record["rows"]) is None:
+            return layer
+        cells = split(layer.features) if rows["columns"] is None else self._rows(f"source_{at}", rows["columns"])
+        return replace(layer, rows=rows_from(rows, *cells))
+
+    def _sources(self, crs: pyproj.CRS) -> Json:
+        """The fields of the map that say where its regions and their columns came from, and what else is drawn."""
+        description, tables, references = self.description, [], []
+        for at, record in enumerate(description.get("tables", ())):
+            rows = record["rows"] and rows_from(record["rows"], *self._rows(f"table_{at}", record["rows"]["columns"]))
+            source = source_from(record["source"])
+            tables.append(ColumnLayer(record["name"], source, tuple(record["gives"]), record["stamp"], rows))
+        for at, record in enumerate(description.get("references", ())):
+            cells, shapes = self._rows(f"reference_{at}", record["columns"])
+            features = gpd.GeoDataFrame(cells, geometry=gpd.array.from_shapely(shapes, crs))
+            source = source_from(record["source"])
+            references.append(ReferenceLayer(record["name"], features, source, record["stamp"], record["on"]))
+        regions = description.get("region_source")
+        return {
+            "region_source": regions and source_from(regions),
+            "tables": tuple(tables),
+            "references": tuple(references),
+        }
+
+    def _with_edits(self, atlas: Atlas) -> Atlas:
+        """A GIS may have taken away the region or the column of an edited cell."""
+        if "edits" not in self.description:
+            return atlas
+        atlas, network = replace(atlas, **edits_from(self.description["edits"])), atlas.network
+        cells = (replace(cell, region=self.renamed.get(cell.region, cell.region)) for cell in atlas.edited_cells)
+        kept = (cell for cell in cells if cell.region in network and cell.column in (None, *network.attributes))
+        return replace(atlas, edited_cells=tuple(kept))
+
+    def _table(self, name: str, crs: pyproj.CRS | None) -> gpd.GeoDataFrame:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # GDAL remarks on what other programs have left in the file.
             table = pyogrio.read_dataframe(self.path, layer=name, on_invalid="fix", fid_as_index=True)
-        if self.edited:
+        if self.edited and crs:
             table = table.to_crs(crs) if table.crs and not crs.equals(table.crs, ignore_axis_order=True) else table
             shapes = shapely.force_2d(_shapes(table))
             broken = (shapely.get_dimensions(shapes) == 2) & ~shapely.is_valid(shapes)
@@ -154,6 +205,15 @@ def _link_layer(table: gpd.GeoDataFrame, layer: Json, crs: pyproj.CRS) -> LinkLa
     frame = gpd.GeoDataFrame(cells, geometry=gpd.array.from_shapely(_shapes(table), crs))
     costs = _numbers(table["source_cost"]).fillna(1).to_numpy()
     return LinkLayer(layer["name"], layer["kind"], frame, costs, layer["snap_km"])
+
+
+def _costs_before_edits(links: gpd.GeoDataFrame, layers: list[LinkLayer]) -> np.ndarray:
+    """NaN where a link costs what its layer says. With no `layer_cost`, as in format 1, that is its feature's cost."""
+    own = _numbers(links.get("layer_cost", pd.Series(np.nan, links.index))).to_numpy(copy=True)
+    for at, layer in enumerate(layers):
+        unknown = np.isnan(own) & (links["layer"] == at).to_numpy()
+        own[unknown] = layer.costs[links["feature"].to_numpy(np.int64)[unknown]]
+    return np.where(own == links["cost"], np.nan, own)
 
 
 def _drawn_layer(links: gpd.GeoDataFrame, crs: pyproj.CRS) -> LinkLayer:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,8 +12,8 @@ from faircut.analysis.curve import CurvePoint
 from faircut.analysis.sweep import Sweep
 from faircut.atlas.atlas import Atlas
 from faircut.errors import InputError
-from faircut.linking.loading import carried_links
-from faircut.model import Goal, Locks, Network, Plan, Settings
+from faircut.model import Goal, Network, Plan, Settings
+from faircut.project.carrying import Carrier
 from faircut.project.kept import KeptResult
 from faircut.project.sketch import Sketch
 from faircut.reporting.cover import Cover
@@ -113,17 +114,15 @@ class Project:
         return replace(self, **dict[str, Any](dict.fromkeys(RESULTS)))
 
     def with_atlas(self, atlas: Atlas) -> Project:
-        """Return the project on a changed map. If links were added or removed, locks follow and results go."""
+        """Return the project on a changed map. `editing.carried` does the same, and names what could not follow."""
+        carrier = Carrier(self.atlas, atlas, self.goal, {})
+        return self.moved(carrier.atlas, carrier.goal, {})
+
+    def moved(self, atlas: Atlas, goal: Goal, ids: Mapping[str, str]) -> Project:
+        """The project with a goal that was carried to another map. `ids` has the regions that changed id."""
         if atlas.network.same_links(self.network):
-            return replace(self, atlas=atlas)
-        locks = self.goal.locks
-        carried = carried_links(self.atlas, atlas) if locks.keep_open or locks.already_closed else {}
-        kept = (
-            {carried[link] for link in links if link in carried} for links in (locks.keep_open, locks.already_closed)
-        )
-        keep_open, already_closed = map(frozenset, kept)
-        goal = replace(self.goal, locks=Locks(keep_open, already_closed, locks.must_protect))
-        return replace(self.without_results(), atlas=atlas, goal=goal)
+            return replace(self, atlas=atlas, goal=goal)
+        return replace(self, atlas=atlas, goal=goal, answer=None, curve=None, sweep=None, spread=None)
 
 
 def _demands(goal: Goal, target: float | None = None, outbreak: tuple[str, ...] | None = None) -> object:

@@ -20,7 +20,7 @@ from faircut.reading.grid import SAMPLE_ROWS, Grid, Row
 from faircut.reading.limits import check_size
 from faircut.reading.names import ID_NAMES
 from faircut.reading.rows import header_key
-from faircut.reading.sources import RegionSource, Source
+from faircut.sources import RegionSource, Source
 from faircut.text import counted
 
 _SEPARATORS = ("\t", ";", "|", ",")

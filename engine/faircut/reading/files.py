@@ -23,11 +23,11 @@ from faircut.reading.formats import stem_of, suffix_of
 from faircut.reading.layers import Layer, OpenFile, Request, suits_gdal
 from faircut.reading.limits import check_size, within_memory
 from faircut.reading.rows import Sheet
-from faircut.reading.sources import Source
 from faircut.reading.table_formats import TABLE_FORMATS
+from faircut.sources import Source
 from faircut.text import listed
 
-Role = Literal["regions", "links", "join", "closures"]
+Role = Literal["regions", "links", "join", "closures", "reference"]
 
 # What a file dialog offers. It cannot pick a folder, so a geodatabase is opened by any of its tables.
 SUFFIXES = (*formats.READABLE, ".gdbtable")
@@ -36,6 +36,7 @@ _PREFERENCES = {
     "regions": ("Polygon", "Point", "table"),
     "links": ("Line", "table"),
     "join": ("table",),
+    "reference": (),
     "closures": ("Line", "Point", "table"),
 }
 
@@ -160,7 +161,8 @@ def _chosen(layers: list[Layer], source: Source, role: Role) -> list[Layer]:
         # A KML file's folders only organise it, so they are read together.
         if len(fitting) == 1 or all(layer.path == fitting[0].path and layer.path.suffix == ".kml" for layer in fitting):
             return fitting
-        problem = f"{name} has several layers that could hold the {role.replace('join', 'table')}"
+        wanted = {"join": "table", "reference": "shapes"}.get(role, role)
+        problem = f"{name} has several layers that could hold the {wanted}"
     else:
         fitting = (
             [layer for layer in layers if layer.name == source.layer]

@@ -18,7 +18,7 @@ import shapely
 from faircut.control import Control
 from faircut.reading.limits import check_size
 from faircut.reading.rows import Sheet, distinct_names
-from faircut.reading.sources import Source
+from faircut.sources import Source
 
 # pyogrio takes a path for a URI, in which these have a meaning.
 _SPECIAL_IN_URI = re.compile(r"[!;?\t\r\n\ud800-\udfff]|^//")

@@ -15,7 +15,7 @@ from faircut.reading.limits import check_size
 from faircut.reading.margins import YEAR, without_margins
 from faircut.reading.names import has_heading
 from faircut.reading.rows import Sheet, distinct_names, header_key
-from faircut.reading.sources import JoinSource, LinkSource, RegionSource, Source
+from faircut.sources import JoinSource, LinkSource, RegionSource, Source
 from faircut.text import counted, listed
 
 

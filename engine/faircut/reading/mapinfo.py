@@ -8,8 +8,8 @@ from pathlib import Path
 from faircut.errors import InputError
 from faircut.reading.layers import Layer, OpenFile, Request, kind_of
 from faircut.reading.rows import Sheet
-from faircut.reading.sources import Source
 from faircut.reading.vectors import layer_kinds, read_layer, read_undeclared
+from faircut.sources import Source
 
 SIDECARS = {".tab": (".dat", ".map", ".id", ".ind", ".dbf"), ".mif": (".mid",)}
 _CHARSET = re.compile(rb'charset\s+"?(?!neutral)\w', re.IGNORECASE)

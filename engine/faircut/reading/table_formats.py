@@ -11,8 +11,8 @@ from faircut.reading import workbooks
 from faircut.reading.delimited import read_text
 from faircut.reading.layout import first_layout
 from faircut.reading.rows import Sheet
-from faircut.reading.sources import Source
 from faircut.reading.wkt import take_shapes
+from faircut.sources import Source
 
 _TEXT = (".csv", ".tsv", ".txt", ".tab")
 

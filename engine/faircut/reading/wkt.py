@@ -14,7 +14,7 @@ from faircut.numeric import is_missing
 from faircut.reading.limits import check_size
 from faircut.reading.names import names_ends
 from faircut.reading.rows import Sheet
-from faircut.reading.sources import JoinSource, LinkSource, Source
+from faircut.sources import JoinSource, LinkSource, Source
 
 _SHAPE = re.compile(r"(SRID=\d+;\s*)?((MULTI)?(POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s*Z?M?\s*(\(|EMPTY)", re.I)
 _SRID = re.compile(r"SRID=(\d+);", re.IGNORECASE)

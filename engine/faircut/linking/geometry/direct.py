@@ -12,11 +12,11 @@ from faircut.atlas.atlas import Atlas, link_table
 from faircut.atlas.map_plane import Plane
 from faircut.linking.geometry.link_lines import ask_to_drop
 from faircut.linking.geometry.region_finder import Locator
-from faircut.linking.geometry.twins import ADD_UP, COUNT_ONCE, lesser_directions
+from faircut.linking.geometry.twins import ADD_UP, COUNT_ONCE, ONCE, lesser_directions
 from faircut.model.evaluator import components
 from faircut.reading.layers import StopSheet
 from faircut.reading.rows import Sheet
-from faircut.reading.sources import LinkSource
+from faircut.sources import LinkSource
 from faircut.text import amount, counted
 
 DIRECT_SNAP_KM = 10
@@ -47,7 +47,12 @@ def direct_links(atlas: Atlas, sheet: Sheet, source: LinkSource, costs: Floats) 
     idle = placed & (tails == heads)
     if idle.any():
         rows = sheet.rows(np.isin(np.arange(len(costs)), features[idle]))
-        sheet.note("notice", f"both ends are in one region in {rows}: no link.", places=plane.places(places[idle]))
+        sheet.note(
+            "notice",
+            f"both ends are in one region in {rows}: no link.",
+            places=plane.places(places[idle]),
+            matters=False,
+        )
     several = np.bincount(features, minlength=len(costs)) > 1
     if several.any():
         sheet.note("assumed", f"the parts of {sheet.rows(several)} do not form one line, so each links its own ends.")
@@ -56,7 +61,7 @@ def direct_links(atlas: Atlas, sheet: Sheet, source: LinkSource, costs: Floats) 
     if both.any():
         once, count = source.both_directions == "once", counted(int(both.sum()), "line")
         message = f"{count} join their regions in both directions, {COUNT_ONCE if once else ADD_UP}"
-        sheet.note("assumed", message, places=plane.places(places[kept][both]))
+        sheet.note("assumed", message, places=plane.places(places[kept][both]), remedies=[] if once else [ONCE])
         kept[kept] = ~(lesser & once)
     return link_table(0, features[kept], tails[kept], heads[kept], costs[features[kept]], places[kept])
 

@@ -11,6 +11,7 @@ import shapely
 
 from faircut.arrays import Floats, Ints
 from faircut.atlas.atlas import Atlas, LinkKind
+from faircut.atlas.findings import change
 from faircut.errors import InputError
 from faircut.linking.geometry.direct import direct_links
 from faircut.linking.geometry.link_lines import read_lines
@@ -21,7 +22,7 @@ from faircut.linking.ids import id_texts, match_regions
 from faircut.linking.reprojection import parts_of, place
 from faircut.reading.layers import StopSheet
 from faircut.reading.rows import Sheet, header_key
-from faircut.reading.sources import LinkSource
+from faircut.sources import LinkSource
 
 _SAMPLE = 200
 _DIRECT_WORDS = re.compile(r"flight|airline|airway|ferry|ferries|desire|commut|(?<![a-z])(air|od)(?![a-z])")
@@ -67,6 +68,7 @@ def _note_flows(atlas: Atlas, sheet: Sheet) -> None:
             "notice",
             f"its lines were read as roads, which link every region that they cross, but {sign}. If they are flows "
             "or flights, add them as direct lines (--link-kind direct).",
+            remedies=[change("Link only their ends", kind="direct"), change("They are roads", kind="surface")],
         )
 
 

@@ -13,7 +13,7 @@ from faircut.linking.link_costs import read_costs
 from faircut.linking.reprojection import parts_of, place, which_crs
 from faircut.numeric import is_blank
 from faircut.reading.rows import Sheet
-from faircut.reading.sources import LinkSource
+from faircut.sources import LinkSource
 from faircut.text import counted
 
 

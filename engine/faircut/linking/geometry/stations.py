@@ -10,6 +10,7 @@ from shapely.ops import substring
 
 from faircut.arrays import Floats, Ints, only_where
 from faircut.atlas.atlas import Atlas
+from faircut.atlas.findings import change
 from faircut.linking.geometry.segments import Segments
 from faircut.reading.rows import Sheet
 from faircut.text import amount, counted, listed
@@ -40,6 +41,7 @@ def note_stations_passed(atlas: Atlas, sheet: Sheet) -> None:
             f"the lines in {rows} pass through {listed(dict.fromkeys(network.names[at] for at in region))}, but link "
             "only their own two ends. If they stop there, add them as surface lines (--link-kind surface).",
             regions=[network.ids[at] for at in region],
+            remedies=[change("Stop at them", kind="surface")],
         )
 
 

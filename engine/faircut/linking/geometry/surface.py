@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,9 @@ from scipy.spatial import KDTree
 
 from faircut.arrays import Floats, Ints, Mask, distinct
 from faircut.atlas.atlas import Atlas, Finding, FindingKind, LinkLayer, link_table
+from faircut.atlas.findings import of_layer
 from faircut.control import Control, Progress
+from faircut.linking.geometry.gap_remedies import Remedies, allow_more, chosen_gaps, gap_remedies, no_remedy
 from faircut.linking.geometry.gaps import GAP_METRES, find_gaps
 from faircut.linking.geometry.junctions import simplify
 from faircut.linking.geometry.region_finder import Locator
@@ -40,7 +43,7 @@ class SurfaceLinks:
 
 def surface_links(atlas: Atlas, layers: Sequence[LinkLayer], control: Control) -> SurfaceLinks:
     """Link the regions by the surface layers among `layers`."""
-    surface = [(at, layer) for at, layer in enumerate(layers) if layer.kind == "surface"]
+    surface = [(at, layer) for at, layer in enumerate(layers) if layer.kind == "surface" and layer.on]
     lines = np.concatenate([np.asarray(layer.features.geometry.array) for _, layer in surface] or [np.zeros(0, object)])
     if not shapely.length(lines).any():
         nothing = np.zeros(0, np.int64)
@@ -112,15 +115,22 @@ class _Linker:
         line = self.line[stretch]
         return link_table(self.layer_of[line], self.feature_of[line], tails, heads, self.costs[stretch], places)
 
-    def _note(self, kind: FindingKind, stretch: Ints, what: str, places: Floats) -> None:
-        """Report on some lines, one finding a layer. `what` follows their count and rows."""
+    def _note(
+        self, kind: FindingKind, stretch: Ints, what: str, places: Floats, remedies: Remedies | None = None
+    ) -> None:
+        """Report on some lines, one finding a layer. `what` follows their count and rows.
+
+        `remedies` is given the layer and which of the stretches are its own. A finding without any is a remark.
+        """
         for at, layer in self.layers:
             mine = self.layer_of[self.line[stretch]] == at
             if mine.any():
                 rows = layer.features.index[distinct(self.feature_of[self.line[stretch[mine]]])]
                 lines = f"{counted(len(rows), 'line')} ({'row' if len(rows) == 1 else 'rows'} {listed(rows, 4)})"
                 message = f"{layer.name}: {lines} {what}"
-                self.findings.append(Finding(kind, message, (), self.plane.places(places[mine]), ABOUT_SURFACE))
+                offered = tuple(remedies(layer, mine)) if remedies else ()
+                finding = Finding(kind, message, (), self.plane.places(places[mine]), "", bool(remedies), offered)
+                self.findings += of_layer([finding], layer.name, ABOUT_SURFACE)
 
     def _ends_at(self, chosen: Mask) -> Ints:
         """For each end, how many of the chosen ends share its joint."""
@@ -156,7 +166,7 @@ class _Linker:
         found, edges = self.edges.near(self.end_point[stopped], plane.touch)
         stopped = np.unique(stopped[found[self.edges.owners[edges] != self.end_region[stopped[found]]]])
         what = "stopped on a border with nothing carrying on beyond it, which makes no link there."
-        self._note("notice", self.end_stretch[stopped], what, self.end_point[stopped])
+        self._note("notice", self.end_stretch[stopped], what, self.end_point[stopped], no_remedy)
 
         ends = np.flatnonzero(dead & ~landed)
         if not len(ends):
@@ -179,7 +189,7 @@ class _Linker:
         self._note("repaired", stretch[one], what, points[one])
         snapped[one] = snapped[other] = True
         what = "ended outside every region. If a region should be there, add it or allow more distance (--snap-km)."
-        self._note("notice", stretch[~snapped], what, points[~snapped])
+        self._note("notice", stretch[~snapped], what, points[~snapped], allow_more)
 
     def _tangles(self) -> tuple[Ints, Ints]:
         """Label the joints that are connected outside the regions; also return the label-region pairs that touch."""
@@ -204,7 +214,7 @@ class _Linker:
         middles = self.stretches.middle
         self._add(region[lonely], self.end_joint[end[lonely]], stretch[lonely], *[middles[stretch[lonely]]] * 2)
         what = "ran along a border without entering either side, and counted as serving both."
-        self._note("assumed", stretch[lonely], what, middles[stretch[lonely]])
+        self._note("assumed", stretch[lonely], what, middles[stretch[lonely]], no_remedy)
         others = np.setdiff1d(stretch, stretch[lonely])
         what = "ran along a border. That is one crossing where it leaves on the other side, and none where it returns."
         self._note("assumed", others, what, middles[others])
@@ -233,6 +243,7 @@ class _Linker:
         stretches, points, metres = gaps.stretches[found], gaps.points[found], gaps.metres[found]
         regions, only_way = self.stretches.region[stretches], np.isin(found, unlinked)
         joined = metres <= allowed[self.layer_of[self.line[stretches]]].max(axis=1)
+        joined |= chosen_gaps(self.plane, points, [layer for _, layer in self.layers])
         left = ~joined & (metres <= suspect)
         advice = "If the road does cross, mend the gap or allow that distance (--snap-km)."
         outcomes: list[tuple[FindingKind, Mask, str]] = [
@@ -240,12 +251,15 @@ class _Linker:
             ("notice", left & only_way, f"so no link joins {{}}. {advice}"),
             ("notice", left & ~only_way, f"so a crossing may be missing from the links of {{}}. {advice}"),
         ]
+        reach = self.plane.length(SURFACE_SNAP_METRES, 0.05) * self.plane.metres_a_unit
         for kind, chosen, outcome in outcomes:
             pairs = dict.fromkeys(tuple(sorted(pair)) for pair in regions[chosen].tolist())
             names = listed(" – ".join(self.atlas.network.names[end] for end in pair) for pair in pairs)
             widest = amount(metres[chosen].max(initial=0) / 1000)
             what = f"stopped up to {widest} km short of a line in the next region, {outcome.format(names)}"
-            self._note(kind, stretches[chosen, 0], what, points[chosen, 0])
+            labels = [" – ".join(self.atlas.network.names[end] for end in pair) for pair in regions[chosen].tolist()]
+            remedies = partial(gap_remedies, labels, self.plane.lon_lat(points[chosen, 0]), metres[chosen], reach)
+            self._note(kind, stretches[chosen, 0], what, points[chosen, 0], remedies if kind == "notice" else None)
         cheaper = np.arange(joined.sum()), self.costs[stretches[joined]].argmin(axis=1)
         table = self._table(stretches[joined][cheaper], regions[joined, 0], regions[joined, 1], points[joined][cheaper])
         return table, stretches[joined].ravel()
@@ -286,5 +300,7 @@ class _Linker:
                 f"{counted(len(joints), 'junction')} outside the regions or on their borders join three or more of "
                 "them. The disaster can pass through; they belong to no group."
             )
-            self.findings.append(Finding("notice", message, (), self.plane.places(points[joints]), ABOUT_SURFACE))
+            self.findings.append(
+                Finding("notice", message, (), self.plane.places(points[joints]), ABOUT_SURFACE, False)
+            )
         return links.assign(tail=ends[:, 0], head=ends[:, 1]), points[joints]

@@ -7,14 +7,16 @@ import shapely
 from scipy.spatial import KDTree
 
 from faircut.arrays import Floats, Ints, Mask
+from faircut.atlas.findings import change
 from faircut.atlas.map_plane import Plane
 from faircut.linking.geometry.segments import Segments, single_parts
 from faircut.model.evaluator import components
 from faircut.reading.rows import Sheet
-from faircut.reading.sources import LinkSource
+from faircut.sources import LinkSource
 from faircut.text import counted
 
 ADD_UP = "and the two costs add up. If the two describe one link, count it once instead (--both-directions once)."
+ONCE = change("Count each once", both_directions="once")
 COUNT_ONCE = "and as you chose each counts once, at its dearer direction."
 # Up to this size, comparing every segment takes no time that a user would notice.
 _FEW_VERTICES = 50_000
@@ -49,12 +51,21 @@ def settle_twins(sheet: Sheet, source: LinkSource, costs: Floats, plane: Plane) 
         both &= ~np.isin(features, features[real][~both[real]])
     if not both.any():
         if once:
-            sheet.note("notice", "no line retraces another backwards, so counting each link once changed nothing.")
+            sheet.note(
+                "notice",
+                "no line retraces another backwards, so counting each link once changed nothing.",
+                matters=False,
+            )
         return costs
     twins, first = np.unique(features[both], return_index=True)
     message = f"{counted(len(twins), 'line')} ({sheet.rows(np.isin(np.arange(len(costs)), twins))})"
     places = plane.places(segments.at(np.flatnonzero(both)[first], np.full(len(first), 0.5)))
-    sheet.note("assumed", f"{message} run in both directions, {COUNT_ONCE if once else ADD_UP}", places=places)
+    sheet.note(
+        "assumed",
+        f"{message} run in both directions, {COUNT_ONCE if once else ADD_UP}",
+        places=places,
+        remedies=[] if once else [ONCE],
+    )
     if not once:
         return costs
     shapes = sheet.shapes.copy()
