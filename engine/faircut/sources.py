@@ -31,8 +31,7 @@ class Source:
 
 
 def _texts(values: object) -> tuple[str, ...]:
-    several = isinstance(values, Iterable) and not isinstance(values, str)
-    return tuple(map(str, values if several else [values]))  # type: ignore[arg-type]
+    return tuple(map(str, values)) if isinstance(values, Iterable) and not isinstance(values, str) else (str(values),)
 
 
 @dataclass(frozen=True)

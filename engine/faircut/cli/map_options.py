@@ -111,9 +111,8 @@ def add_map_options(parser: argparse.ArgumentParser) -> None:
 
     def options_of(title: str, *roles: str) -> Callable[..., Any]:
         group = parser.add_argument_group(title)
-        return lambda flag, field, **more: group.add_argument(
-            flag, dest=field, **{"action": _OfFile, "const": roles} | more
-        )
+        usual: dict[str, Any] = {"action": _OfFile, "const": roles}
+        return lambda flag, field, **more: group.add_argument(flag, dest=field, **usual | more)
 
     add = options_of("for the file before them", *_MAP_FILES, "closures")
     add("--layer", "layer", metavar="NAME", help="which layer, sheet or zip member")

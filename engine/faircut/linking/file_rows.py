@@ -20,7 +20,7 @@ _AnySource = TypeVar("_AnySource", bound=Source | RasterSource)
 
 def anchored(source: _AnySource) -> _AnySource:
     """The source with a path that holds in any working folder."""
-    return replace(source, path=str(main_file(Path(source.path).expanduser()).absolute()))  # type: ignore[type-var]
+    return replace(source, path=str(main_file(Path(source.path).expanduser()).absolute()))
 
 
 def stamp_of(path: str | Path) -> str:

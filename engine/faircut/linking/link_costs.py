@@ -84,9 +84,15 @@ def _by_class(sheet: Sheet, column: str, given: Mapping[str, float]) -> Floats:
     codes, names = classes_in(sheet.table[column])
     costs = np.array([prices.get(loose_key(name), np.nan) for name in names], dtype=float)
     if unpriced := [name for name, cost in zip(names, costs, strict=True) if name and np.isnan(cost)]:
-        raise InputError(
-            f"{sheet.name}, column {column!r}: there is no cost for {listed(map(repr, unpriced), 30)}. "
-            "Give each class a cost (--cost-for), or leave its rows out (--except)."
+        offers = {max(given.values(), default=1): "highest", min(given.values(), default=1): "lowest"}
+        raise Undecided(
+            f"{sheet.name}, column {column!r}: there is no cost for {listed(map(repr, unpriced), 30)}.",
+            "cost_for",
+            "Give each class a cost with --cost-for VALUE=COST, or leave its rows out with --except.",
+            tuple(
+                (f"Use the {rank} cost, {amount(cost)}", {**given, **dict.fromkeys(unpriced, cost)})
+                for cost, rank in offers.items()
+            ),
         )
     each = (f"{class_name(name)} {amount(cost)}" for name, cost in zip(names, costs, strict=True) if cost >= 0)
     sheet.note("assumed", f"its links cost by {column!r}, as you chose: {listed(each, 12)}.")

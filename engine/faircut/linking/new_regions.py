@@ -92,8 +92,8 @@ class Move:
         )
         if old.region_source is None or not old.region_source.path:
             atlas = self._with_loose_columns(unedited, atlas)
-        layer: ColumnLayer | LinkLayer
-        for layer in (*old.tables, *old.layers):
+        layers: list[ColumnLayer | LinkLayer] = [*old.tables, *old.layers]
+        for layer in layers:
             try:
                 if isinstance(layer, ColumnLayer):
                     atlas = self._with_table(unedited, atlas, layer)

@@ -42,7 +42,7 @@ def changed_source(source: _AnySource, settings: Mapping[str, Any]) -> _AnySourc
             cleared["cost_for"] = {}
         if settings.get("kind"):
             cleared |= {"from_column": None, "to_column": None}
-    source = replace(source, **cleared | dict(settings))  # type: ignore[type-var]
+    source = replace(source, **cleared | dict(settings))
     return anchored(source) if settings.get("path") else source
 
 

@@ -30,7 +30,7 @@ _SCALARS: dict[Any, Any] = {str: str, bool: bool | np.bool_, int: Integral, floa
 
 
 def check_map_and_goal(project: Project) -> None:
-    for part in (project.atlas, project.goal, project.settings):
+    for part in (project.atlas, project.goal, project.settings, project.spread_setup, project.cover, *project.kept):
         _check_fields(part)
     if project.atlas.source_crs is not None:
         pyproj.CRS(project.atlas.source_crs)

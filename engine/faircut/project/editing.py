@@ -41,7 +41,7 @@ class Changed:
 def carried(project: Project, atlas: Atlas, ids: Mapping[str, str] | None = None) -> Changed:
     """Move a project to a changed map. Its goal follows by id, and its results go if the links are not the same."""
     carrier = Carrier(project.atlas, atlas, project.goal, ids or {})
-    return Changed(project.moved(carrier.atlas, carrier.goal, carrier.ids), tuple(carrier.losses))
+    return Changed(project.moved(carrier.atlas, carrier.goal), tuple(carrier.losses))
 
 
 def add_layer(project: Project, source: AddedSource, control: Control | None = None) -> Changed:

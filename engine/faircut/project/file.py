@@ -15,16 +15,20 @@ from faircut.exporting import geopackage
 from faircut.exporting.atomic import replacing, scratch_folder
 from faircut.exporting.guard import Inputs, check_save, same_file
 from faircut.exporting.project_marker import STATE_TABLE, is_project
+from faircut.exporting.styling.projects import style_project
 from faircut.model import Settings
 from faircut.project import state_table
 from faircut.project.checks import MALFORMED, check_map_and_goal, check_results
 from faircut.project.columns import Json, to_json_text
+from faircut.project.kept_records import kept_from, kept_record
 from faircut.project.layers import needed_tables, table_names, write_atlas
 from faircut.project.outside_edits import after_edits, carried_goal, noting
 from faircut.project.records import goal_from, goal_record, results_record, with_results
 from faircut.project.restoring import Restorer
+from faircut.project.spread_records import setup_from, setup_record
 from faircut.project.state import Project
 from faircut.project.state_table import FORMAT_VERSION, NewerFormat, Rows
+from faircut.reporting.cover import Cover
 
 # The digests of layers that a GIS edited and that this process has opened. Saving over any others would lose edits.
 _edits_seen: set[str] = set()
@@ -54,6 +58,7 @@ def save_project(project: Project, path: str | Path) -> None:
                 "layers_digest": state_table.layers_digest(database, description),
             }
             state_table.write_rows(database, rows | _work_rows(project))
+            _style(database, project)
 
 
 def update_project(project: Project, path: str | Path) -> None:
@@ -61,6 +66,12 @@ def update_project(project: Project, path: str | Path) -> None:
     check_save(path, project.atlas.input_files)
     with replacing(path) as draft, geopackage.writing(shutil.copyfile(path, draft)) as database:
         state_table.write_rows(database, state_table.read_rows(database) | _work_rows(project))
+        _style(database, project)
+
+
+def _style(database: sqlite3.Connection, project: Project) -> None:
+    result = project.answer.result if project.answer and project.answer_is_current else None
+    style_project(database, project.atlas, project.goal, result)
 
 
 def _work_rows(project: Project) -> Rows:
@@ -68,6 +79,9 @@ def _work_rows(project: Project) -> Rows:
     values = {
         "goal": goal_record(project.goal),
         "settings": asdict(project.settings),
+        "spread_setup": setup_record(project.spread_setup),
+        "kept": kept_record(project.kept),
+        "cover": asdict(project.cover),
         "results": results_record(project),
     }
     return {key: to_json_text(value) for key, value in values.items()}
@@ -167,6 +181,8 @@ def _project_from(copy: Path, values: Json, *, edited: bool) -> Project:
     saved = state_table.network_from(values["network"]) if edited and values["network"] else None
     restorer = Restorer(copy, values["map"], edited, saved)
     project = Project(restorer.atlas(), goal_from(values["goal"]), Settings(**values["settings"]))
+    project = replace(project, spread_setup=setup_from(values.get("spread_setup") or {}))
+    project = replace(project, kept=kept_from(values.get("kept")), cover=Cover(**values.get("cover") or {}))
     check_map_and_goal(project)
     if edited:
         return after_edits(project, values["results"], restorer)

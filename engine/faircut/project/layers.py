@@ -116,7 +116,7 @@ def table_names(description: Json) -> list[str]:
 
 def needed_tables(atlas: Atlas) -> list[str]:
     """The tables that `write_atlas` will make."""
-    layers = [{"rows": {"columns": []} if _has_own_rows(layer) else None} for layer in atlas.layers]
+    layers: list[Json] = [{"rows": {"columns": []} if _has_own_rows(layer) else None} for layer in atlas.layers]
     tables = [{"rows": table.rows} for table in atlas.tables]
     return table_names({"layers": layers, "tables": tables, "references": atlas.references})
 

@@ -48,7 +48,8 @@ def rows_from(record: Json, table: pd.DataFrame, shapes: np.ndarray) -> FileRows
     values |= {"table": table, "shapes": shapes if record["has_shapes"] else None}
     values |= {"crs": record["crs"] and pyproj.CRS.from_wkt(record["crs"])}
     values |= {name: tuple(record[name]) for name in ("unnamed", "stop_columns")}
-    return FileRows(**values | {"findings": tuple(Finding(**finding) for finding in record["findings"])})
+    values["findings"] = tuple(Finding(**finding) for finding in record["findings"])
+    return FileRows(**values)
 
 
 def edits_record(atlas: Atlas) -> Json:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -116,13 +115,13 @@ class Project:
     def with_atlas(self, atlas: Atlas) -> Project:
         """Return the project on a changed map. `editing.carried` does the same, and names what could not follow."""
         carrier = Carrier(self.atlas, atlas, self.goal, {})
-        return self.moved(carrier.atlas, carrier.goal, {})
+        return self.moved(carrier.atlas, carrier.goal)
 
-    def moved(self, atlas: Atlas, goal: Goal, ids: Mapping[str, str]) -> Project:
-        """The project with a goal that was carried to another map. `ids` has the regions that changed id."""
+    def moved(self, atlas: Atlas, goal: Goal) -> Project:
+        """The project with a goal that was carried to another map."""
         if atlas.network.same_links(self.network):
             return replace(self, atlas=atlas, goal=goal)
-        return replace(self, atlas=atlas, goal=goal, answer=None, curve=None, sweep=None, spread=None)
+        return replace(self.without_results(), atlas=atlas, goal=goal)
 
 
 def _demands(goal: Goal, target: float | None = None, outbreak: tuple[str, ...] | None = None) -> object:
