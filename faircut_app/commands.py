@@ -113,6 +113,8 @@ class Commands(QObject):
         self.export_regions = action("&Regions and their status…", lambda: controls.exporting.regions())
         self.export_picture = action("&Map picture…", lambda: controls.exporting.picture())
         self.export_briefing = action("PDF &briefing…", lambda: controls.exporting.briefing(), "Ctrl+P")
+        self.export_curve = action("As a &table…", controls.exporting.curve_table)
+        self.export_curve_picture = action("As a &picture…", controls.exporting.curve_picture)
         self.quit = action("&Quit", self.space.window.close, "Ctrl+Q", always=True)
 
     def _edit_actions(self) -> None:
@@ -178,9 +180,9 @@ class Commands(QObject):
         for name, title in sample_titles().items():
             self.samples.addAction(caption(title), partial(controls.projects.open_sample, name))
         self.recent.aboutToShow.connect(self._list_recent)
-        self.export = menu(
-            "E&xport", self.export_closures, self.export_regions, None, self.export_picture, self.export_briefing
-        )
+        data, pictures = (self.export_closures, self.export_regions), (self.export_picture, self.export_briefing)
+        self.curve_exports = menu("Cost c&urve", self.export_curve, self.export_curve_picture)
+        self.export = menu("E&xport", *data, None, *pictures, None, self.curve_exports)
         layers = (self.borders, self.borders_km, self.join_table)
         controls.more_layers.addActions(layers)
         controls.more_layers.addSeparator()
@@ -255,10 +257,11 @@ class Commands(QObject):
         borderless = all(layer.kind != "borders" for layer in atlas.layers)
         for action in (self.borders, self.borders_km):
             action.setEnabled(free and borderless and len(scene_for(atlas).areas.owners) > 0)
-        for action in (self.export_closures, self.export_briefing):
+        for action in (self.export_closures, self.export_regions, self.export_briefing):
             action.setEnabled(shown is not None)
-        for action in (self.export_regions, self.keep):
-            action.setEnabled(shown is not None and not isinstance(shown.subject, Sweep))
+        self.keep.setEnabled(shown is not None and not isinstance(shown.subject, Sweep))
+        for action in (self.curve_exports.menuAction(), self.export_curve, self.export_curve_picture):
+            action.setEnabled(document.project.curve is not None)
 
     def paint_icons(self) -> None:
         for action, name in self._icons.items():

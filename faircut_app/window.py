@@ -126,7 +126,9 @@ class MainWindow(QMainWindow):
         for signal in (document.changed, document.selection_changed):
             signal.connect(self.banner.check_cause)
         self.importing.imported.connect(self._check_import)
-        self.panel.result.export.clicked.connect(self.commands.export_closures.trigger)
+        self.panel.result.export.setMenu(self.commands.export)
+        self.panel.sweep.export.setMenu(self.commands.export)
+        self.panel.curve.export.setMenu(self.commands.curve_exports)
         self.panel.result.caveats.add_borders.clicked.connect(self.commands.borders.trigger)
         self.panel.result.keep.clicked.connect(self.commands.keep.trigger)
         self.solving.set_aside.connect(self.panel.show_kept)

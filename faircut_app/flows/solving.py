@@ -9,7 +9,7 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QAbstractSpinBox
 
-from faircut.analysis.answer import Answer, answer, with_alternatives, with_comparison, with_steps
+from faircut.analysis.answer import Answer, answer, with_alternatives, with_backup, with_comparison, with_steps
 from faircut.analysis.ranking import supersedes
 from faircut.analysis.sentences import replacement_sentence
 from faircut.analysis.whatif import Replacement, replacement_cost
@@ -98,6 +98,14 @@ class Solving(QObject):
                 "Looking for other plans",
                 lambda job: with_alternatives(given, count, within, job.control),
                 lambda extended: self._add("alternatives", extended),
+            )
+
+    def find_backup(self) -> None:
+        if (given := self.document.project.answer) is not None:
+            self.space.jobs.start(
+                "Looking for a backup line",
+                lambda job: with_backup(given, job.control),
+                lambda extended: self._add("backup", extended),
             )
 
     def _add(self, part: str, extended: Answer) -> None:

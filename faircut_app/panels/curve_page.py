@@ -36,11 +36,21 @@ class CurvePage(Page):
         self._drawing: Job | None = None
         self._stale = label(f"{OUT_OF_DATE} Draw it again.", "warning")
         self.chart.chosen.connect(self._choose)
+        self.export = button("Export ▾", role="link")
         about = label("What each target costs, with and without fairness.", "muted")
-        controls = row(self.compute, STRETCH, self.adopt)
+        controls = row(self.compute, STRETCH, self.export)
         self.setLayout(
             column(
-                about, controls, self._stale, self.chart, self.ending, self.sentence, self.groups, STRETCH, spacing=8
+                about,
+                controls,
+                self._stale,
+                self.chart,
+                self.ending,
+                self.sentence,
+                row(self.adopt, STRETCH),
+                self.groups,
+                STRETCH,
+                spacing=8,
             )
         )
         self.document.changed.connect(self._refresh)
@@ -63,6 +73,7 @@ class CurvePage(Page):
         curve, shown = self.document.project.curve, self.shown()
         self.chart.show_points(curve.points if curve else (), self._spot if shown else None)
         self.chart.setVisible(curve is not None)
+        self.export.setVisible(curve is not None)
         self._stale.setVisible(curve is not None and not self.document.project.curve_is_current)
         say(self.sentence, shown.sentence if shown else "Click a point to see its plan." if curve else "")
         self._explain_end()

@@ -35,7 +35,7 @@ class ResultPage(Page):
         self.fairness, self.lottery = FairnessCards(solving), LotteryPlans(space, presenter)
         self.choices = Choices(solving)
         self.price = button("What if it stays open?", self._price_closure, "link")
-        self.keep, self.export = button("Keep…", role="link"), button("Export…", role="link")
+        self.keep, self.export = button("Keep…", role="link"), button("Export ▾", role="link")
         self.keep.setToolTip("Keep this result under a name, to compare it with others.")
         self.people, self.caveats = HeadCounts(), Caveats(space, presenter)
         self.details = PlanDetails(presenter, self.price)

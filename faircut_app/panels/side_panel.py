@@ -22,6 +22,7 @@ from faircut_app.panels.page import MARGIN, Page
 from faircut_app.panels.result_page import ResultPage
 from faircut_app.panels.solve_bar import SolveBar
 from faircut_app.panels.start import steps_ahead
+from faircut_app.panels.strengthen_page import StrengthenPage
 from faircut_app.panels.sweep_page import SweepPage
 from faircut_app.panels.whatif_page import WhatIfPage
 from faircut_app.widgets.basics import STRETCH, Segments, column, named, rule, scrolling
@@ -48,6 +49,7 @@ class ExplorePage(Page):
         super().__init__()
         self.pages = pages = list(titled.values())
         self.segments = Segments(list(titled), self.turn_to)
+        self.segments.setObjectName("explore")
         self.setLayout(column(scrolling(column(self.segments, *pages, spacing=10, margin=MARGIN))))
         for page in pages:
             page.changed.connect(self.changed)
@@ -75,7 +77,10 @@ class SidePanel(QWidget):
         self.document, self.tools, self.setup = space.document, tools, setup
         self.result = ResultPage(space, tools.presenter, solving)
         self.curve, self.what_if, self.sweep = CurvePage(space), WhatIfPage(space, tools, keeping), SweepPage(space)
-        self.explore = ExplorePage({"Cost curve": self.curve, "What if": self.what_if, "Sweep": self.sweep})
+        self.strengthen = StrengthenPage(space, tools.presenter, solving)
+        self.explore = ExplorePage(
+            {"Cost curve": self.curve, "What if": self.what_if, "Weak points": self.strengthen, "Sweep": self.sweep}
+        )
         self.compare = ComparePage(space, tools.presenter, keeping)
         self.pages: dict[str, Page] = {
             "Set up": setup,

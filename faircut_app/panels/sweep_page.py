@@ -58,9 +58,19 @@ class SweepPage(Page):
         )
         self.table.show_at_least(5)
         self.table.picked.connect(self._refresh)
+        self.export = button("Export ▾", role="link")
         about = label("Solve many scenarios, and map their costs and the links that are closed most often.", "muted")
         controls = column(self.outbreaks, self.targets, row(self.run, STRETCH, self.advanced), self._cluster)
-        layout = column(about, controls, self._stale, self.sentence, self.overview, self.table, STRETCH, spacing=8)
+        layout = column(
+            about,
+            controls,
+            self._stale,
+            self.sentence,
+            row(self.overview, STRETCH, self.export),
+            self.table,
+            STRETCH,
+            spacing=8,
+        )
         layout.setStretchFactor(self.table, 1000)
         self.setLayout(layout)
         self.document.changed.connect(self._refresh)
@@ -81,6 +91,7 @@ class SweepPage(Page):
         project = self.document.project
         record, self._shown = project.sweep, None
         self.table.setVisible(record is not None)
+        self.export.setVisible(record is not None)
         self._stale.setVisible(record is not None and not project.sweep_is_current)
         if record:
             self._list(record.sweep)

@@ -102,6 +102,11 @@ class User:
         """Every page of the side panel."""
         return [page for page in self.panel.pages.values() if page is not self.panel.explore] + self.panel.explore.pages
 
+    def keep(self, name):
+        self.name = name
+        self.do(self.window.commands.keep)
+        return self.project.kept[-1]
+
     def use(self, tool: Tool):
         self.do(self.window.commands.tools[tool])
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from faircut.analysis.alternatives import Alternatives
 from faircut.analysis.answer import Answer
+from faircut.analysis.backup import Backup
 from faircut.analysis.budget import BestShare
 from faircut.analysis.chances import BestChances
 from faircut.analysis.curve import CurvePoint
@@ -135,6 +136,8 @@ def answer_record(answer: Answer) -> Json:
     extras: Json = {"plan": _plan_record(result)}
     if share := answer.share:
         extras["share"] = {name: getattr(share, name) for name in ("budget", "share", "share_bound", "leximin")}
+    if backup := answer.backup:
+        extras["backup"] = vars(backup) | {"combined": _plan_record(backup.combined)}
     if answer.steps is not None:
         extras["steps"] = [{"plan": _plan_record(step.plan), "gain": step.gain} for step in answer.steps]
     if found := answer.alternatives:
@@ -159,6 +162,10 @@ def answer_from(record: Json, network: Network, goal: Goal) -> Answer:
         comparison = Comparison(plan, blind, sealed, stored["required_total"])
     share = BestShare(**record["share"], plan=plan) if "share" in record else None
     answer = Answer(goal, settings, plan, share, comparison)
+    if stored := record.get("backup"):
+        beyond_help = {name: tuple(links) for name, links in stored["beyond_help"].items()}
+        parts = {"links": tuple(stored["links"]), "combined": _plan_from(stored["combined"], network, goal)}
+        answer = replace(answer, backup=Backup(**stored | parts | {"beyond_help": beyond_help}))
     if "steps" in record:
         steps = (Step(plan, _plan_from(step["plan"], network, goal), step["gain"]) for step in record["steps"])
         answer = replace(answer, steps=tuple(steps))
