@@ -156,11 +156,11 @@ class Document(QObject):
     def _move_to(self, project: Project) -> None:
         """An answer that makes way stays at hand as the `runner_up`. A draw is a record, so it is kept for good."""
         before, answer = self.project, self.project.answer
-        if answer and not (project.answer and is_same_result(answer, project.answer)):
+        if answer and not (project.answer and _extends(project.answer, answer)):
             leaving = KeptResult.of_answer("Previous result", before.atlas, answer)
             if answer.draw_seed is None:
                 self.runner_up = leaving
-            elif not any(is_same_result(answer, kept.answer) for kept in project.kept):
+            elif not any(map(leaving.is_like, project.kept)):
                 draw = replace(leaving, name=project.free_name(suggested_name(answer)))
                 project = replace(project, kept=(*project.kept, draw))
         self._project = project
@@ -184,7 +184,7 @@ class Document(QObject):
         self.view_changed.emit()
 
 
-def is_same_result(earlier: Answer, later: Answer) -> bool:
+def _extends(later: Answer, earlier: Answer) -> bool:
     """Whether the later answer only adds to the earlier, as a first draw or the price of fairness does."""
     return later.result is earlier.result and earlier.draw_seed in (None, later.draw_seed)
 

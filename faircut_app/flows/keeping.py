@@ -11,7 +11,7 @@ from faircut.errors import InputError
 from faircut.model import Plan
 from faircut.project.kept import KeptResult, carried_goal, suggested_name
 from faircut.project.state import Project
-from faircut_app.document import Shown, is_same_result
+from faircut_app.document import Shown
 from faircut_app.workspace import Workspace
 
 
@@ -49,7 +49,7 @@ class Keeping(QObject):
         listed = list(reversed(project.kept))
         passing: list[KeptResult] = []
         for result in filter(None, (self._latest, self.document.runner_up)):
-            if not any(is_same_result(result.answer, other.answer) for other in (*passing, *listed)):
+            if not any(map(result.is_like, (*passing, *listed))):
                 passing.append(result)
         return passing + listed
 

@@ -56,8 +56,8 @@ class Caveats(QFrame):
     def _arrive(self, outcome: tuple[str, Iterable[str]] | FairCutError) -> None:
         sentence, regions = (str(outcome), ()) if isinstance(outcome, FairCutError) else outcome
         self._bordering = bordering = tuple(dict.fromkeys(regions))
-        verb = "borders" if len(bordering) == 1 else "border"
-        short = f"Protected {self._named(bordering)} {verb} exposed regions, with no link between them."
+        verb = "is" if len(bordering) == 1 else "are"
+        short = f"{self._named(bordering)} {verb} next to exposed regions, with no link to close."
         say(self.borders, short if bordering else sentence)
         self.borders.setToolTip(tooltip(sentence))
         layers = self.document.project.atlas.layers

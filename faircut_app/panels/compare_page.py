@@ -109,7 +109,7 @@ class ComparePage(Page):
         """The row for a result, which may since have been kept or renamed."""
         if result is None or result in self.listed:
             return result
-        return next((row for row in self.listed if row.answer.result is result.answer.result), None)
+        return next(filter(result.is_like, self.listed), None)
 
     def _list(self, chosen: KeptResult) -> None:
         listed, kept = self.listed, self.document.project.kept

@@ -134,7 +134,8 @@ class ResultPage(Page):
             self.fairness.cards.pick(0)
         self.sentence.setText(sentence)
         sealing = f"Sealing off the outbreak costs {result.network.cost_text(result.seal_off_cost)}."
-        notes = [result.guarantee.summary if result.guarantee else "", sealing if self.fairness.isHidden() else ""]
+        has_cards = isinstance(result, Plan) and bool(answer.goal.groups)
+        notes = [result.guarantee.summary if result.guarantee else "", "" if has_cards else sealing]
         say(self.note, " ".join(filter(None, notes)))
         title = "Lottery" if isinstance(result, Lottery) else "Fair plan" if answer.goal.groups else "Plan"
         shown = Shown(title, answer.met_goal, result, sentence, self.document.project.answer_is_current)

@@ -8,7 +8,7 @@ from PySide6.QtGui import QShowEvent
 from faircut.analysis import strength_sentences as words
 from faircut.analysis.answer import Answer
 from faircut.analysis.weak_points import WeakPoint, weak_points
-from faircut.atlas.naming import link_title
+from faircut.atlas.closure_list import closures_of
 from faircut.errors import FairCutError
 from faircut.exporting.results import export_closures
 from faircut.model import Plan
@@ -90,9 +90,13 @@ class StrengthenPage(Page):
             self._ranked = plan
             self._ranking.start(lambda: weak_points(goal, plan))
         points, spread = self.points, project.spread.spread if project.spread and spread_is_current(project) else None
+        counts = f"Counted by {goal.weight}" if goal.weight else "Regions"
+        closures = closures_of(project.atlas, plan)
+        numbers = closures.numbers_of([point.link for point in points])
         columns = [
-            Column("If this fails", lambda at: link_title(project.atlas, points[at].link)),
-            Column("People" if goal.weight else "Regions", lambda at: points[at].weight, 76, numeric=True),
+            Column("No.", lambda at: int(numbers[at]), 38, numeric=True),
+            Column("If this link fails", lambda at: closures.numbered(int(numbers[at])).title),
+            Column("Exposes", lambda at: points[at].weight, 76, numeric=True, tip=counts),
         ]
         if spread and (leaks := spread.leaks):
             tip = f"Infected travellers expected through it in the first {amount(round(leaks.days))} days"

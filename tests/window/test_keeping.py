@@ -4,11 +4,12 @@ import threading
 from dataclasses import replace
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 import faircut
 from faircut.analysis.answer import answer
+from faircut.project.state import SweepRecord
 from faircut_app.dialogs.asking import Reply
 from faircut_app.flows import projects, solving
 from faircut_app.map.tools import Tool
@@ -166,7 +167,7 @@ def test_selected_links_are_opened_and_closed_without_the_map(planner):
 @pytest.mark.parametrize("across", [0.05, 0.5, 0.95])
 def test_a_double_click_on_solve_does_not_stop_it(planner, slow_solver, across):
     window, solve = planner.window, planner.panel.bar.solve
-    spot = solve.rect().topLeft() + type(solve.pos())(int(across * solve.width()), 2)
+    spot = solve.rect().topLeft() + QPoint(int(across * solve.width()), 2)
     spot = solve.mapTo(window, spot)
     for _ in range(2):
         QTest.mouseClick(window.windowHandle(), LEFT, pos=spot)
@@ -237,9 +238,9 @@ def test_a_curve_or_sweep_is_not_cut_short_or_replaced_unasked(planner):
     assert not page.scheduler.isVisible()
     planner.click(page.advanced)
     assert page.scheduler.isVisible()
-    planner.choose(page.outbreaks, "present")
-    planner.click(page.run)
-    sweep, planner.reply = planner.project.sweep, Reply.No
+    found = faircut.sweep(planner.project.network, planner.goal, faircut.scenarios(planner.goal), workers=1)
+    planner.document.set_results(sweep=(sweep := SweepRecord(planner.goal, found)))
+    planner.reply = Reply.No
     planner.click(page.run)
     assert planner.project.sweep is sweep and "replaces" in planner.questions[0]
 
@@ -263,7 +264,7 @@ def test_the_result_counts_people_and_points_out_missing_links(planner):
 
     planner.document.set_goal("Protect only Elm", target=0, locks=faircut.Locks(must_protect={"E"}))
     planner.solve()
-    assert page.caveats.borders.text() == "Protected Elm borders exposed regions, with no link between them."
+    assert page.caveats.borders.text() == "Elm is next to exposed regions, with no link to close."
     planner.click(page.caveats.show_them)
     assert planner.document.selected_regions == {"E", "F"}
     planner.click(page.caveats.add_borders)

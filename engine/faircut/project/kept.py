@@ -83,6 +83,15 @@ class KeptResult:
         """Of a lottery that is yet to be drawn, the cost of its dearest plan."""
         return cost_of(self.result)
 
+    def is_like(self, other: KeptResult) -> bool:
+        """Whether both are one result, whatever their names. Once saved and opened, they share no objects."""
+
+        def facts(kept: KeptResult) -> object:
+            plans = [(plan.closed, plan.cost) for plan in plans_of(kept.answer.result)]
+            return kept.sentence, kept.answer.draw_seed, plans, kept.goal
+
+        return facts(self) == facts(other) and self.network.same_links(other.network)
+
     def link_numbers(self, atlas: Atlas) -> Ints:
         """The number on that map of each of this result's links, or -1 for one that is not there."""
         return matching_links(self.network, self.origins, atlas.network, LinkOrigins.of(atlas))
