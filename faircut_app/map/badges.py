@@ -29,7 +29,7 @@ class _Badge:
 
 
 def draw_badges(sheet: Sheet, placed: list[Placed], words: list[tuple[Floats, Floats]]) -> Steps:
-    """`words` are the centres and half sizes of what is already written, which no badge may cover."""
+    """`words` are the centres and half sizes of the boxes that no badge may cover."""
     badges = _wanted(sheet, placed)
     if not badges:
         return
@@ -51,8 +51,7 @@ def draw_badges(sheet: Sheet, placed: list[Placed], words: list[tuple[Floats, Fl
     for badge in badges[::-1]:
         if badge.centre is not None:
             mark, spot = badge.mark, QPointF(*badge.centre)
-            solid = mark.crossed or mark.asked_for
-            symbols.badge(sheet.painter, spot, badge.number, mark.colour or sheet.ink, sheet.casing, solid)
+            symbols.badge(sheet.painter, spot, badge.number, mark.colour or sheet.ink, sheet.casing, mark.certain)
             sheet.drawn.badges.append((sheet.view.to_scene(badge.centre), badge.link))
             yield
 

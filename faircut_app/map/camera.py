@@ -26,16 +26,14 @@ class Camera:
         self._following = True
         self._frame(self._bounds())
 
-    def follow(self, answer: object, whole: bool) -> None:
-        """`answer` is the solved result, if that is what is shown. A shading of every region wants the `whole` map."""
-        canvas, bounds = self.canvas, None if whole else self._bounds()
+    def follow(self, answer: object) -> None:
+        """`answer` is the solved result, if that is what is shown."""
+        canvas, bounds = self.canvas, self._bounds()
         self._following &= canvas.fitted and canvas.framed is self._framed
         if answer is not None and answer is not self._answer:
             self._answer = answer
-            if bounds is None or self._following or canvas.fitted or not self._shows(bounds):
-                self._following |= canvas.fitted or bounds is not None
-                if self._following:
-                    self._frame(bounds)
+            if canvas.fitted or (bounds is not None and not self._shows(bounds)):
+                self.frame_result()
         elif self._following and (bounds is None or not self._shows(bounds)):
             self._frame(bounds)
 

@@ -35,6 +35,11 @@ class Colouring:
     shading: Shading
 
 
+def cell_text(cell: object) -> str:
+    """GeoJSON's cells may be lists."""
+    return id_text(cell) if pd.api.types.is_scalar(cell) else str(cell)
+
+
 def demographic_groups(goal: Goal) -> dict[str, Group]:
     return {group.name: group for group in goal.groups if group.count_column or group.percent_column}
 
@@ -63,14 +68,15 @@ def _by_share(network: Network, goal: Goal, group: Group) -> Colouring:
 
 
 def _by_column(name: str, cells: pd.Series) -> Shading:
-    blank = np.array([is_missing(cell) for cell in cells.map(id_text)], dtype=bool)
+    texts = cells.map(cell_text)
+    blank = np.array([is_missing(text) for text in texts], dtype=bool)
     try:
-        numbers = parse_numbers(cells.mask(blank))
+        numbers = parse_numbers(cells if pd.api.types.is_numeric_dtype(cells) else texts.mask(blank))
     except InputError:
         numbers = np.full(len(cells), np.nan)
     if cells.dtype != bool and np.isfinite(numbers[~blank]).all():
         return _by_size(name, numbers)
-    return _by_value(name, cells.map(id_text).mask(blank))
+    return _by_value(name, texts.mask(blank))
 
 
 def _by_size(name: str, values: Floats, share: bool = False) -> Shading:

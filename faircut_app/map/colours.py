@@ -7,15 +7,16 @@ from collections.abc import Collection, Sequence
 from itertools import count
 
 from faircut.model import Group
+from faircut.reporting import palette
 
-OUTBREAK, EXPOSED, PROTECTED = "#8c1230", "#ee9a44", "#cde3f0"
-PLAIN, UNASSIGNED, UNLINKED = "#dde3df", "#ececec", "#dedad2"
-CHANCES = ("#cf6a16", "#e8913c", "#f2b671", "#f6d8a8", "#ebecdc", PROTECTED)
-COSTS = ("#f1eef6", "#d4c9e4", "#b0a0cf", "#8a72b5", "#62459a")
-AMOUNTS = ("#f0f6ea", "#c9e6cb", "#93cfbb", "#58aeb0", "#33839f")
+# Exports are styled with the same colours.
+OUTBREAK, EXPOSED, PROTECTED, UNLINKED = palette.OUTBREAK, palette.EXPOSED, palette.PROTECTED, palette.UNLINKED
+PLAIN, UNASSIGNED, CHANCES, COSTS = palette.PLAIN, palette.UNASSIGNED, palette.CHANCES, palette.COSTS
+INK, CASING, KEPT_OPEN, ALREADY_CLOSED = palette.INK, palette.CASING, palette.KEPT_OPEN, palette.ALREADY_CLOSED
+
+AMOUNTS = ("#eaefc6", "#c0e0b8", "#8ccab3", "#58aeb0", "#33839f")
 GROUP_BORDER, ROAD, STRAIGHT = "#9c8bc4", "#8a6238", "#46566a"
-INK, CASING = "#14181d", "#ffffff"
-KEPT_OPEN, ALREADY_CLOSED, ROUTE, SELECTED = "#0a8450", "#6a7480", "#c0127a", "#1273eb"
+ROUTE, SELECTED = "#c0127a", "#1273eb"
 
 # Pale, and clear of the outbreak's red and the exposed orange.
 _GROUPS = (

@@ -9,12 +9,11 @@ import numpy as np
 from faircut.analysis.sweep import Sweep
 from faircut.atlas.closure_list import closures_of
 from faircut.atlas.naming import link_title
-from faircut.linking.ids import id_text
 from faircut.model import Goal, Lottery, Plan
 from faircut.project.state import Project
 from faircut.text import amount, counted, listed, percent
 from faircut_app.document import Shown
-from faircut_app.map.colouring import Colouring
+from faircut_app.map.colouring import Colouring, cell_text
 from faircut_app.map.results import UNLINKED, out_of_reach
 
 _MOST_ATTRIBUTES, _MOST_LETTERS = 4, 70
@@ -100,10 +99,14 @@ def link_details(project: Project, shown: Shown | None, link: int) -> str:
 
 def _attributes(cells: dict[str, object], said: set[str]) -> list[str]:
     texts = {
-        name: amount(cell) if isinstance(cell, float) and cell == cell else id_text(cell)
+        name: amount(cell) if isinstance(cell, float) and cell == cell and not _is_year(cell) else cell_text(cell)
         for name, cell in cells.items()
     }
     return [f"{name}: {text}" for name, text in texts.items() if text and text not in said][:_MOST_ATTRIBUTES]
+
+
+def _is_year(number: float) -> bool:
+    return number.is_integer() and 1000 <= number < 3000
 
 
 def _joined(lines: list[str]) -> str:

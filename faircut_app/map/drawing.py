@@ -82,7 +82,9 @@ class Drawing:
         """In order of their claim to room."""
         sheet, writer = self.sheet, Writer(self.sheet)
         keep_corners_clear(sheet)
+        yield
         labels, named = Labels(sheet, writer), LABELS not in sheet.look.hidden
+        yield
         if named:
             yield from labels.locate()
             yield from labels.outbreak()

@@ -30,12 +30,12 @@ class CloseUp:
 def result_bounds(scene: Scene, look: Look) -> Floats | None:
     """A box around the outbreak, the closures and the exposed, with some land about it. None means the whole map."""
     network, outbreak = look.atlas.network, np.flatnonzero(look.outbreak)
-    if look.closures is None or not len(outbreak):
+    if look.focus is None or not len(outbreak):
         return None
-    links, regions = look.closures.links, outbreak
+    links, regions = look.focus, outbreak
     ends = np.stack([network.tails[links], network.heads[links]], axis=1)
     points = np.where(scene.crossings[links, None, None], scene.places[links, None], scene.anchors[ends])
-    if len(look.closures) > MANY_CLOSURES:
+    if len(look.closures or links) > MANY_CLOSURES:
         points = _without_outliers(points.reshape(-1, 2), np.repeat(network.costs[links], 2))
     elif look.exposed is not None:
         regions = np.flatnonzero(look.exposed | look.outbreak)

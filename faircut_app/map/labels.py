@@ -16,6 +16,7 @@ from faircut_app.map.sheet import Sheet, Steps
 from faircut_app.map.writer import Type, Writer, layouts, tidy
 
 _MOST_LABELS, _MOST_NAMED_DOTS, _MOST_NAMED_GROUPS, _MOST_TAGS = 120, 40, 60, 16
+_MOST_NAMED_CLOUDS = 12
 # A group is scattered unless this share of its regions lie together.
 _TOGETHER = 0.75
 # A polygon narrower than this many pixels is named only if the result turns on it.
@@ -47,14 +48,20 @@ class Labels:
             yield
 
     def outbreak(self) -> Steps:
-        network, outbreak = self.look.atlas.network, np.flatnonzero(self.look.outbreak)
+        network, infected = self.look.atlas.network, self.look.outbreak
+        outbreak = np.flatnonzero(infected)
         namesakes = len({network.names[at] for at in outbreak.tolist()}) < len(outbreak)
         names, regions = region_names(network) if namesakes else network.names, outbreak[self.seen[outbreak]]
-        self.sheet.room.cover(self.anchors[regions[self.widths[regions] < 30]], 6)
+        small = self.anchors[regions[self.widths[regions] < 30]]
+        self.sheet.room.cover(small, 6)
+        yield
+        self.writer.boxes += [(spot, np.full(2, 4.0)) for spot in small[:_MOST_LABELS]]
+        # A few names picked from a great many would look special.
+        most_tags = _MOST_TAGS if len(regions) <= 3 * _MOST_TAGS else 0
         middle, tags = self.anchors[regions].mean(axis=0) if len(regions) else 0, 0
         for region in regions[np.argsort(-self.widths[regions], kind="stable")][:_MOST_LABELS].tolist():
-            inside = yield from self._inside(names[region], region, types.OUTBREAK_NAME, self.look.outbreak, True)
-            if not inside and tags < _MOST_TAGS:
+            inside = yield from self._inside(names[region], region, types.OUTBREAK_NAME, infected, True)
+            if not inside and tags < most_tags:
                 east, south = self.anchors[region] - middle - [0, 1]
                 heading = float(np.arctan2(south, east))
                 self.writer.beside(tidy(names[region]), self.anchors[region], types.OUTBREAK_TAG, heading, CROSSED)
@@ -94,6 +101,7 @@ class Labels:
             dark = QColor(look.swatches[look.fill[region]].colour).lightness() < 115 and not look.basemap
             kind = types.REGION_ON_DARK if dark else types.REGION
             yield from self._inside(names[region], region, kind, np.arange(len(others)) == region, dark)
+            yield
         dots = others & (self.widths == 0)
         dots = np.flatnonzero(dots if dots.sum() <= _MOST_NAMED_DOTS else dots & wanted)
         for region in dots[np.argsort(~wanted[dots], kind="stable")][:_MOST_NAMED_DOTS].tolist():
@@ -103,14 +111,13 @@ class Labels:
     def _body(self, regions: Ints) -> Ints:
         """The part of a group that lies together, or nothing if the group is scattered."""
         if len(self.scene.areas.owners):
-            members = np.zeros(len(self.seen), dtype=bool)
-            members[regions] = True
-            patches = self.scene.patches(members)[regions]
-            body = regions[patches == np.bincount(patches).argmax()]
+            body = self.scene.largest_patch(regions)
             return body if len(body) >= _TOGETHER * len(regions) else body[:0]
-        low, high = np.nanmin(self.anchors[regions], axis=0), np.nanmax(self.anchors[regions], axis=0)
+        if len(self.look.group_labels) > _MOST_NAMED_CLOUDS:
+            return regions[:0]
+        low, high = np.fmin.reduce(self.anchors[regions]), np.fmax.reduce(self.anchors[regions])
         among = ((self.anchors >= low) & (self.anchors <= high)).all(axis=1).sum()
-        return regions if len(self.look.group_labels) <= 12 and len(regions) >= _TOGETHER * among else regions[:0]
+        return regions if len(regions) >= _TOGETHER * among else regions[:0]
 
     def _inside(self, name: str, region: int, kind: Type, home: Mask, strict: bool) -> Generator[None, None, bool]:
         if self.widths[region] < 24:

@@ -31,16 +31,13 @@ def layer_part(name: str) -> str:
     return f"layer {name}"
 
 
-def reference_part(name: str) -> str:
-    return f"reference {name}"
-
-
 @dataclass
 class Look:
     """Region i has `swatches[fill[i]]`. Regions with equal `membership` are in the same groups.
 
     `closures` numbers the result's links. `exposed` marks the regions inside a plan's cordon. `shaded` means that
-    the regions' colours tell something other than the result; `subtitle` may say what.
+    the regions' colours tell something other than the result; `subtitle` may say what. `focus` has the links to frame,
+    or is None if the whole map matters.
     """
 
     atlas: Atlas
@@ -55,6 +52,7 @@ class Look:
     marks: list[Mark] = field(default_factory=list)
     closures: ClosureList | None = None
     exposed: Mask | None = None
+    focus: Ints | None = None
     locked: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     selected: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     selected_links: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
@@ -157,6 +155,9 @@ def _result(look: Look, shown: Shown) -> None:
     for part in overlay.links:
         marks.append(Mark(np.array(part.links, np.int64), part.label, part.colour, part.crossed, dashed=part.dashed))
     look.marks = [mark for mark in marks if len(mark.links)]
+    everywhere = overlay.shading and (overlay.shading.whole_legend or not taken)
+    if not everywhere and not isinstance(subject, Sweep):
+        look.focus = np.concatenate([np.zeros(0, np.int64), *(mark.links for mark in look.marks)])
 
 
 def _route(look: Look, scene: Scene, route: Route) -> None:

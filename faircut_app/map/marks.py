@@ -41,7 +41,7 @@ def marks_with_selection(sheet: Sheet) -> list[Mark]:
         closed = look.closures.links
         theirs = np.isin(network.tails[closed], look.selected) | np.isin(network.heads[closed], look.selected)
         if theirs.any() and not len(links):
-            return [Mark(closed[theirs], "Closed link of the selection", colours.SELECTED, True, asked_for=True)]
+            return [Mark(closed[theirs], "Selected closure", colours.SELECTED, True, asked_for=True)]
     return [Mark(links, "Selected link", colours.SELECTED, weight=1.4, asked_for=True)] if len(links) else []
 
 
@@ -55,8 +55,8 @@ def draw_marks(sheet: Sheet) -> Generator[None, None, list[Placed]]:
 
 
 def _draw(sheet: Sheet, mark: Mark, dearest: int) -> Generator[None, None, Placed]:
-    bold, fine, whole = _choose(sheet, mark, dearest)
-    colour, label = mark.colour or sheet.ink, mark.label
+    bold, fine, which = _choose(sheet, mark, dearest)
+    colour, whole = mark.colour or sheet.ink, not which or bool(len(fine))
     yield
     if len(fine):
         ends = (yield from _lines(sheet, fine))[0]
@@ -66,21 +66,20 @@ def _draw(sheet: Sheet, mark: Mark, dearest: int) -> Generator[None, None, Place
         else:
             stroke = stroke if depth > 0.2 else replace(stroke, width=1 + mark.weight, opacity=stroke.opacity + 0.25)
             yield from sheet.stroke(ends, [stroke])
-        sheet.drawn.marks.append(Entry(label, (stroke,)))
-    if len(fine) or not whole:
-        label = f"{label} ({'the dearest' if len(fine) or len(bold) <= 2 * dearest else 'within this view'})"
+        sheet.drawn.marks.append(Entry(mark.label, (stroke,)))
     ends, owners = yield from _lines(sheet, bold)
     strokes = _strokes(sheet, mark, slim=not sheet.scene.crossings[bold].all() and len(bold) > 8)
     yield from sheet.stroke(ends, strokes)
-    if len(bold) or (whole and not len(fine)):
+    if len(bold) or not which:
+        label = f"{mark.label} ({which})" if which else mark.label
         sheet.drawn.marks.append(Entry(label, strokes, _legend_sign(sheet, mark)))
     sheet.drawn.links += [bold, fine]
     sheet.drawn.thinned_marks |= not whole
     return Placed(mark, bold, _keep_clear(sheet, bold, ends, owners))
 
 
-def _choose(sheet: Sheet, mark: Mark, dearest: int) -> tuple[Ints, Ints, bool]:
-    """The links to draw boldly, those to draw finely, and whether that is all of those in view."""
+def _choose(sheet: Sheet, mark: Mark, dearest: int) -> tuple[Ints, Ints, str]:
+    """The links to draw boldly, those to draw finely, and which the bold ones are unless they are all."""
     scene, view = sheet.scene, sheet.view
     links = mark.links[view.sees(scene.link_bounds[mark.links])]
     lengths = np.minimum(scene.link_lengths[links] * view.scale, view.width)
@@ -95,15 +94,18 @@ def _choose(sheet: Sheet, mark: Mark, dearest: int) -> tuple[Ints, Ints, bool]:
 
     everything = np.ones(len(links), dtype=bool)
     if all(within(everything, _MOST_BOLD, _MOST_BOLD_INK)) or within(everything, _DEAREST, 0)[0]:
-        return links, links[:0], True
+        return links, links[:0], ""
     near = sheet.in_sight(view.to_pixels(scene.link_bounds[links, :2]))
     near &= sheet.in_sight(view.to_pixels(scene.link_bounds[links, 2:]))
     top = near & np.isin(ranks, np.unique(ranks[near])[:dearest])
     if top.any() and not scene.crossings[links[top]].all() and np.median(lengths[top]) < _LEAST_PIXELS:
         top[:] = False
+    best = "the dearest" if mark.weight >= 1 else "a few"
     if mark.asked_for or any(within(everything, _MOST_FINE, _MOST_FINE_INK)):
-        return links[top], links[~top], True
-    return links[near if all(within(near, _MOST_BOLD, _MOST_BOLD_INK)) else top], links[:0], False
+        return links[top], links[~top], best
+    if all(within(near, _MOST_BOLD, _MOST_BOLD_INK)):
+        return links[near], links[:0], "both ends in view"
+    return links[top], links[:0], best
 
 
 def _lines(sheet: Sheet, links: Ints) -> Generator[None, None, tuple[Floats, Ints]]:
@@ -151,8 +153,9 @@ def _sign(sheet: Sheet, mark: Mark, radius: float) -> Sign | None:
 
 
 def _legend_sign(sheet: Sheet, mark: Mark) -> Sign | None:
-    if mark.crossed and is_numbered(sheet, mark.links).all():
-        return partial(symbols.badge, number=1, colour=mark.colour or sheet.ink, casing=sheet.casing)
+    if is_numbered(sheet, mark.links).all():
+        colour = mark.colour or sheet.ink
+        return partial(symbols.badge, number=1, colour=colour, casing=sheet.casing, solid=mark.certain)
     return _sign(sheet, mark, 6)
 
 

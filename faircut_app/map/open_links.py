@@ -24,7 +24,7 @@ _MOST_INK, _LONG = 0.05, 12
 
 def drawn_layers(look: Look) -> list[int]:
     layers = enumerate(look.atlas.layers)
-    return [at for at, layer in layers if getattr(layer, "on", True) and layer_part(layer.name) not in look.hidden]
+    return [at for at, layer in layers if layer.on and layer_part(layer.name) not in look.hidden]
 
 
 def draw_open_links(sheet: Sheet) -> Steps:
@@ -47,7 +47,7 @@ def draw_open_links(sheet: Sheet) -> Steps:
             pieces.append(
                 (yield from shapes.segments_in_view(lines, sheet.view, (features & wanted[at])[lines.owners]))
             )
-        if pieces:
+        if any(map(len, pieces)) or (pieces and not thinned & set(users)):
             strokes = yield from _lines(sheet, np.concatenate(pieces), style.strokes)
             entries.append(Entry(f"{style.label} (the dearest)" if thinned & set(users) else style.label, strokes))
     sheet.drawn.ground += entries[::-1]
@@ -98,8 +98,10 @@ def _thin(sheet: Sheet, at: int, features: Mask) -> Generator[None, None, bool]:
     at_hand = view.sees(scene.anchors)
     order = np.argsort(-network.costs[links] * (at_hand[network.tails[links]] & at_hand[network.heads[links]]))
     yield
-    # Short links count as longer than they are, or a wide view would be all specks.
+    # Short links count as longer than they are, or a wide view would be all specks. A result needs none of those.
     kept = order[np.cumsum(np.maximum(lengths[order], 4 * _LONG)) <= most]
+    if sheet.look.closures is not None and np.median(lengths[kept]) < _LONG:
+        kept = kept[:0]
     features[:] = False
     features[scene.link_features[links[kept]]] = True
     return True

@@ -23,7 +23,7 @@ from faircut_app.map.sheet import Drawn
 from faircut_app.widgets.basics import say
 
 _HOVER_MILLISECONDS = 40
-_THINNED = "Zoom in, or select a region, to see single closures."
+_THINNED = "Zoom in, or select a region, to see more closures."
 # The coordinates lie left of the scale bar.
 _COORDINATES_FROM_CORNER = (170, 20)
 
@@ -79,7 +79,7 @@ class MapPresenter(QObject):
         look.basemap = self.basemap.source
         self.canvas.show_look(scene, look)
         if not self.any_link:
-            self.camera.follow(answer, whole=look.shaded and not look.subtitle)
+            self.camera.follow(answer)
 
     def colour_by(self, choice: ColourBy | None) -> None:
         """Colour the regions by a column or a group, or with None by the groups or the result."""

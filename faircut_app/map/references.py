@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import partial
 from itertools import cycle
-from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -15,9 +14,9 @@ from PySide6.QtGui import QColor, QPainter, QPolygonF
 
 from faircut.arrays import Floats
 from faircut.atlas.atlas import anchors_of
+from faircut.atlas.layers import ReferenceLayer
 from faircut.atlas.naming import feature_names
 from faircut_app.map import colours, shapes
-from faircut_app.map.look import reference_part
 from faircut_app.map.room import CROSSED
 from faircut_app.map.scene import Areas, Scene, Segments
 from faircut_app.map.sheet import Entry, Sheet, Steps
@@ -45,10 +44,10 @@ class _Prepared:
     names: np.ndarray
 
 
-_prepared: WeakKeyDictionary[Any, _Prepared] = WeakKeyDictionary()
+_prepared: WeakKeyDictionary[ReferenceLayer, _Prepared] = WeakKeyDictionary()
 
 
-def _prepare(scene: Scene, layer: Any) -> _Prepared:
+def _prepare(scene: Scene, layer: ReferenceLayer) -> _Prepared:
     if layer not in _prepared or _prepared[layer].scene is not scene:
         whole = np.asarray(layer.features.geometry.array)
         parts = shapely.get_parts(shapely.get_parts(whole))
@@ -71,10 +70,8 @@ class References:
         self.sheet = sheet
         self.layers = [
             (layer, colour, outline)
-            for layer, colour, outline in zip(
-                getattr(sheet.look.atlas, "references", ()), cycle(_COLOURS), cycle(_OUTLINES)
-            )
-            if layer.on and reference_part(layer.name) not in sheet.look.hidden
+            for layer, colour, outline in zip(sheet.look.atlas.references, cycle(_COLOURS), cycle(_OUTLINES))
+            if layer.on
         ]
 
     def draw(self) -> Steps:

@@ -78,6 +78,7 @@ class Scene:
         self._neighbours = np.unique(np.column_stack([self.edges.owners, self.across])[self.across >= 0], axis=0)
         self.bounds = padded(shapely.total_bounds(self.parts) if len(self.parts) else np.zeros(4), self._least_span())
         self.positions = lru_cache(maxsize=2048)(self._positions)
+        self._largest_patch = lru_cache(maxsize=256)(self._find_largest_patch)
 
     def _least_span(self) -> float:
         return (
@@ -94,6 +95,16 @@ class Scene:
         one, other = self._neighbours[chosen[self._neighbours].all(axis=1)].T
         graph = sparse.coo_array((np.ones(len(one), dtype=bool), (one, other)), shape=(len(chosen), len(chosen)))
         return np.asarray(connected_components(graph, directed=False)[1])
+
+    def largest_patch(self, regions: Ints) -> Ints:
+        """The most of these regions that join up along borders."""
+        return self._largest_patch(regions.tobytes())
+
+    def _find_largest_patch(self, key: bytes) -> Ints:
+        regions, chosen = np.frombuffer(key, np.int64), np.zeros(self.atlas.network.region_count, dtype=bool)
+        chosen[regions] = True
+        patches = self.patches(chosen)[regions]
+        return regions[patches == np.bincount(patches).argmax()]
 
     def segments(self, shapes: np.ndarray) -> Segments:
         parts, owners = self.projection.parts(shapes)

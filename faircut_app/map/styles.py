@@ -33,6 +33,10 @@ class Mark:
     dashed: bool = False
     asked_for: bool = False
 
+    @property
+    def certain(self) -> bool:
+        return self.crossed or self.asked_for
+
 
 @dataclass(frozen=True)
 class Stroke:

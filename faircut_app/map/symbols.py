@@ -33,7 +33,7 @@ def fill_of(swatch: Swatch, look: Look) -> QColor:
     """A basemap shows through the regions."""
     colour = QColor(swatch.colour)
     if look.basemap:
-        colour.setAlphaF(0.78 if swatch.bold else 0.6)
+        colour.setAlphaF(0.72 if swatch.bold else 0.5)
     return colour
 
 

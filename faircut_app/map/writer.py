@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainterPath
 
 from faircut.arrays import Floats
 from faircut_app.map import colours
-from faircut_app.map.room import CROSSED, FREE
+from faircut_app.map.room import CROSSED, FREE, WRITTEN
 from faircut_app.map.shapes import pen
 from faircut_app.map.sheet import Sheet
 
@@ -89,7 +89,7 @@ class Writer:
 
     def _write(self, text: str, centre: Floats, kind: Type) -> None:
         sheet, (font, metrics), half = self.sheet, self._font(kind), self.half_size(text, kind)
-        sheet.room.take(centre, half + 1)
+        sheet.room.take(centre, half + 1, WRITTEN)
         sheet.drawn.labels.append(text.replace("\n", " "))
         self.boxes.append((centre, half))
         painter, path, lines = sheet.painter, QPainterPath(), text.split("\n")

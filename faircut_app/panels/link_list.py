@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from enum import Enum
 
 import numpy as np
+from PySide6.QtCore import Qt
 
 from faircut.arrays import Ints
 from faircut.atlas.closure_list import ClosureList, Subtotal, closures_of
-from faircut.model import Lottery, Network, Plan
+from faircut.model import Lottery, Plan
 from faircut.text import percent
 from faircut_app.map.presenter import MapPresenter
 from faircut_app.widgets.table import Column, Table
@@ -29,21 +30,17 @@ class LinkList(Table):
         self.presenter, self.document = presenter, presenter.document
         self._row_of: Ints = np.zeros(0, np.int64)
         self.setAccessibleName("Links to close")
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.show_at_least(4)
         self.picked.connect(self._select)
         self.opened.connect(lambda: presenter.go_to(links=self.document.selected_links))
         self.document.selection_changed.connect(self._follow_selection)
 
-    def show_links(self, network: Network, links: Iterable[int], figure: Column) -> None:
-        answer = self.document.project.answer
-        assert answer is not None
-        self.show_result(answer.result)
-
     def show_result(self, result: Plan | Lottery, listing: Listing = Listing.EACH) -> None:
         closures = closures_of(self.document.project.atlas, result)
         if listing is Listing.EACH:
             self._row_of = closures.numbers_of(np.arange(result.network.link_count))
-            self._show_closures(closures, chances=isinstance(result, Lottery))
+            self._show_closures(closures, result)
         else:
             subtotals = closures.by_region() if listing is Listing.REGION else closures.by_pair()
             self._row_of = np.zeros(result.network.link_count, np.int64)
@@ -52,18 +49,19 @@ class LinkList(Table):
             self._show_subtotals(subtotals, "Exposed region" if listing is Listing.REGION else "Between")
         self._follow_selection()
 
-    def _show_closures(self, closures: ClosureList, chances: bool) -> None:
+    def _show_closures(self, closures: ClosureList, result: Plan | Lottery) -> None:
         line = closures.numbered
         columns = [
             Column("No.", int, 38 if len(closures) < 1000 else 46, numeric=True),
             Column("Closure", lambda key: line(key).title),
         ]
-        if len(closures.links) > len(closures):
+        if grouped := len(closures.links) > len(closures):
             columns.append(Column("Links", lambda key: len(line(key).links), 44, numeric=True))
-        if chances:
+        if isinstance(result, Lottery):
             columns.append(Column("Chance", lambda key: line(key).chance, 60, numeric=True, written=percent))
-        else:
-            columns.append(Column("Cost", lambda key: line(key).cost, 60, numeric=True))
+        # Where every link costs 1, the names have more need of the room.
+        elif not grouped or (result.network.costs[closures.links] != 1).any():
+            columns.append(Column("Cost", lambda key: line(key).cost, 64, numeric=True))
         self.show_rows(columns, range(1, len(closures) + 1))
 
     def _show_subtotals(self, subtotals: Sequence[Subtotal], title: str) -> None:

@@ -66,7 +66,7 @@ def road_names(layer: LinkLayer) -> np.ndarray:
 def road_classes(layer: LinkLayer) -> np.ndarray:
     """Each feature's class, such as "cycleway" or "rail"; blank where it has none."""
     if layer not in _road_classes:
-        priced_by = getattr(getattr(layer, "source", None), "cost_by", None)
+        priced_by = layer.source.cost_by
         _road_classes[layer] = _first_filled(layer.features, [priced_by] if priced_by else _CLASS_COLUMNS)
     return _road_classes[layer]
 

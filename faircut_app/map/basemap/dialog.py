@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QDialog, QFormLayout, QLayout, QLineEdit, QWidget
 
 from faircut.errors import InputError
 from faircut_app.map.basemap.server import checked_address
@@ -31,8 +31,10 @@ class ServerDialog(QDialog):
         form.addRow("Address", self.address)
         form.addRow("Attribution", self.attribution)
         buttons = row(self.preset, STRETCH, cancel, self.confirm)
-        self.setLayout(column(label(_PRIVACY), form, self.problem, buttons, spacing=12, margin=16))
-        self.setMinimumWidth(520)
+        body = column(label(_PRIVACY), form, self.problem, buttons, spacing=12, margin=16)
+        body.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
+        self.address.setMinimumWidth(400)
+        self.setLayout(body)
 
     def _fill_in(self) -> None:
         for field, text in zip((self.address, self.attribution), OPENSTREETMAP, strict=True):

@@ -120,22 +120,21 @@ class ServerTiles(Tiles):
             cause = f"{self.host} is not working (error {status})" if status else f"No connection to {self.host}"
             self._report(f"{cause}. The basemap shows only the tiles saved earlier.")
         else:
-            self._accept(tile, bytes(reply.readAll().data()))
+            self._accept(tile, reply)
         self._ask()
 
-    def _accept(self, tile: Tile, data: bytes) -> None:
+    def _accept(self, tile: Tile, reply: QNetworkReply) -> None:
         url = tile_url(self.address, tile)
-        self._answered.add(tile)
-        if not self._keep(tile, data):
+        if not self._keep(tile, bytes(reply.readAll().data())):
             # Most likely a network's sign-in page, which must not be kept as a tile.
             self._cache.remove(url)
-            self._answered.remove(tile)
             self._wanted.append(tile)
             self._resting.start()
             self._report(f"{self.host} did not send pictures. Check the address, and that you are online.")
             return
-        about = self._cache.metaData(url)
-        if about.isValid() and not about.expirationDate().isValid():
+        self._answered.add(tile)
+        about, told = self._cache.metaData(url), reply.rawHeader("Cache-Control").contains(b"no-cache")
+        if about.isValid() and not about.expirationDate().isValid() and not told:
             about.setExpirationDate(QDateTime.currentDateTimeUtc().addDays(_DAYS_KEPT))
             self._cache.updateMetaData(about)
         if not self._stopped:

@@ -71,7 +71,7 @@ def draw_tiles(sheet: Sheet) -> Steps:
             yield
         # The ground is washed towards the casing, so that closures stay the boldest marks.
         wash = QColor(sheet.casing)
-        wash.setAlphaF(0.25 if wash.lightness() > 128 else 0.68)
+        wash.setAlphaF(0.1 if wash.lightness() > 128 else 0.68)
         painter.resetTransform()
         painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceAtop)
         painter.fillRect(0, 0, view.width, view.height, wash)
