@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QInputDialog, QMenu
 
 from faircut.model import Goal, Plan
 from faircut.text import counted
 from faircut_app import edits
+from faircut_app.flows.link_edits import LinkEdits
 from faircut_app.flows.solving import Solving
 from faircut_app.map.presenter import MapPresenter
 from faircut_app.widgets.basics import caption
@@ -22,8 +25,13 @@ class SelectionMenu(QMenu):
     def __init__(self, space: Workspace, presenter: MapPresenter, solving: Solving) -> None:
         super().__init__("&Selection", space.window)
         self.space, self.document, self.presenter, self.solving = space, space.document, presenter, solving
+        self.links = LinkEdits(space)
         self._groups = QMenu("Assign to", self)
         self.aboutToShow.connect(self.fill)
+        self.deleting = QAction("Delete", self, shortcut=QKeySequence(QKeySequence.StandardKey.Delete))
+        self.deleting.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        self.deleting.triggered.connect(lambda: self.links.delete(self.document.selected_links))
+        presenter.canvas.addAction(self.deleting)
 
     def fill(self) -> None:
         self.clear()
@@ -86,15 +94,9 @@ class SelectionMenu(QMenu):
 
         self._toggle("Must stay open", links <= goal.locks.keep_open, partial(locked, "keep_open"))
         self._toggle("Already closed", links <= goal.locks.already_closed, partial(locked, "already_closed"))
-        self.addAction("Set the cost…", lambda: self._ask_cost(links))
+        self.addAction("Set the cost…", lambda: self.links.ask_cost(links))
+        self.addAction(self.deleting)
         answer, link = self.document.project.answer, min(links)
         if len(links) == 1 and answer and isinstance(answer.result, Plan) and link in answer.result.closed:
             pricing = self.addAction("What would keeping it open add?", lambda: self.solving.price_closure(link))
             pricing.setEnabled(not self.space.jobs.busy)
-
-    def _ask_cost(self, links: frozenset[int]) -> None:
-        project = self.document.project
-        question, now = f"Cost of closing each of {counted(len(links), 'link')}:", project.network.costs[min(links)]
-        cost, given = QInputDialog.getDouble(self.space.window, "Cost", question, now, 0, 1e15, 3)
-        if given:
-            self.document.edit("Set a cost", project.with_atlas(project.atlas.with_costs(dict.fromkeys(links, cost))))

@@ -47,9 +47,7 @@ def load_the_shapefiles(window: MainWindow) -> None:
         dialog.confirm.click()
         settle(window)
     window.banner.dismiss()
-    check = window.drawer.data_check
-    check.setCurrentRow(check.count() - 1)
-    check.clicked.emit(check.currentIndex())
+    window.drawer.data_check.items[0].locate.click()
     shoot(window, "data-check")
     window.document.select()
     window.show_drawer(False)

@@ -3,40 +3,28 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QRegularExpressionValidator
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
 
 from faircut.linking.preview import Preview
-from faircut.reading.files import Role
+from faircut_app.dialogs.fields import COLUMNS, HINTS, OPTIONS, TITLES
 from faircut_app.widgets.basics import Choice, button, row
 
-_ROLES = [("Regions, for a new map", "regions"), ("Links", "links"), ("More columns for the regions", "join")]
-_KINDS = [
-    ("Surface: links each two regions that it passes between (roads, rail)", "surface"),
-    ("Direct: links only its two ends (flights, ferries)", "direct"),
+# What a file is read for, where regions may start a new map or take the place of the present ones.
+Use = Literal["regions", "replace", "links", "join", "reference"]
+
+_USES = [
+    ("Regions, for a new map", "regions"),
+    ("Regions, in place of the present ones", "replace"),
+    ("Links", "links"),
+    ("More columns for the regions", "join"),
+    ("A reference layer, which is only drawn", "reference"),
 ]
-_DIRECTIONS = [("Add the two costs up", "sum"), ("Count the link once", "once")]
-_DECIMALS = [("Detect it", None), ("Point: 1,234.5", "."), ("Comma: 1.234,5", ",")]
-_LAYOUTS = [("Detect it", None), ("A list, with a row for each link", "list"), ("A matrix", "matrix")]
-# Each column's label, and what choosing none means.
-_COLUMNS = {
-    "id_column": ("Region id", "Choose a column"),
-    "name_column": ("Name", "Use the id"),
-    "key_column": ("Region ids are in", "Choose a column"),
-    "from_column": ("From", "Choose a column"),
-    "to_column": ("To", "Choose a column"),
-    "cost_column": ("Cost of closing", "1 for each link"),
-}
-_TEXTS = {
-    "crs": ("CRS", "As the file says, or such as EPSG:32629"),
-    "encoding": ("Text encoding", "Detect it, or such as cp1252"),
-    "header_row": ("Header is in row", "Detect it, or 0 for no header"),
-    "leave_out": ("Leave out the rows", "Ids of totals or notes, with commas between"),
-    "snap_km": ("Lines may end outside by (km)", "The usual distance"),
-}
+_COLUMNS = ("id_column", "name_column", "key_column", "label_column", "from_column", "to_column", "cost_column")
+_TEXTS = ("crs", "encoding", "header_row", "leave_out", "snap_km")
 _RARE = {*_TEXTS, "decimal", "layout"}
 # These change which columns a table has, so the preview is read again.
 REREAD = ("encoding", "header_row", "layout")
@@ -54,46 +42,37 @@ class ImportForm(QWidget):
         self.choices = {name: Choice(lambda _: self.reread.emit()) for name in ("role", "layer")}
         self.choices |= {name: Choice() for name in ("kind", *_COLUMNS, "both_directions")}
         self.choices |= {"decimal": Choice(), "layout": Choice(lambda _: self.reread.emit())}
-        self.choices["decimal"].offer(_DECIMALS)
-        self.choices["layout"].offer(_LAYOUTS)
-        self.texts = {name: QLineEdit(placeholderText=hint) for name, (_, hint) in _TEXTS.items()}
+        self.choices["decimal"].offer(OPTIONS["decimal"])
+        self.choices["layout"].offer(OPTIONS["layout"])
+        self.texts = {name: QLineEdit(placeholderText=HINTS[name]) for name in _TEXTS}
         self.texts["header_row"].setValidator(QRegularExpressionValidator(r"[0-9]{0,7}", self))
         for name in ("encoding", "header_row"):
             self.texts[name].editingFinished.connect(partial(self._reread_if_edited, self.texts[name]))
         self._more = button("More options", self.expand, "link")
-        titles = {
-            "role": "Use it as",
-            "layer": "Layer",
-            "kind": "Kind of link",
-            "both_directions": "If listed both ways",
-            "decimal": "Decimal mark",
-            "layout": "The table is",
-        }
-        titles |= {name: title for name, (title, _) in (_COLUMNS | _TEXTS).items()}
         self._form = QFormLayout(self)
         self._form.setContentsMargins(0, 0, 0, 0)
         self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         for name, field in self._fields().items():
-            self._form.addRow(titles[name], field)
+            self._form.addRow(TITLES[name], field)
         self._form.addRow("", row(self._more, None))
         self._arrange()
 
-    def show_preview(self, preview: Preview) -> None:
+    def show_preview(self, preview: Preview, use: Use) -> None:
         earlier, self._preview = self._preview, preview
         same_table = earlier is not None and (earlier.role, earlier.layer) == (preview.role, preview.layer)
-        self.choices["role"].offer(_ROLES, preview.role)
+        self.choices["role"].offer(_USES, use)
         together = [] if preview.layer else [("All of them", None)]
         self.choices["layer"].offer([*together, *((name, name) for name in preview.layers)], preview.layer)
         columns = [(str(column), str(column)) for column in preview.rows.columns]
-        options = {name: [(none, None), *columns] for name, (_, none) in _COLUMNS.items()}
-        for name, offered in (options | {"kind": _KINDS, "both_directions": _DIRECTIONS}).items():
+        options = {name: [(COLUMNS[name], None), *columns] for name in _COLUMNS}
+        for name, offered in (options | {name: OPTIONS[name] for name in ("kind", "both_directions")}).items():
             field = self.choices[name]
             kept = same_table and any(value == field.value for _, value in offered)
             field.offer(offered, field.value if kept else preview.guesses.get(name))
         self._arrange()
 
     @property
-    def role(self) -> Role | None:
+    def role(self) -> Use | None:
         return self.choices["role"].value
 
     def values(self) -> dict[str, Any]:
@@ -137,6 +116,8 @@ class ImportForm(QWidget):
             names.add("header_row")
         if preview.role == "regions":
             return names | {"id_column", "name_column", "crs", "leave_out"}
+        if preview.role == "reference":
+            return names | {"label_column", "crs"}
         if preview.role == "join":
             return names | {"key_column"}
         if preview.shape in ("table", "matrix"):

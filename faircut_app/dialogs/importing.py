@@ -2,77 +2,62 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
-from PySide6.QtWidgets import QDialog, QProgressBar
 
-from faircut.atlas.atlas import Atlas
 from faircut.control import Control, Progress
-from faircut.errors import Cancelled, FairCutError, InputError, Undecided
+from faircut.errors import FairCutError, Undecided
 from faircut.linking.ids import id_text
-from faircut.linking.joins import join_table
-from faircut.linking.loading import add_links, load_map
+from faircut.linking.loading import load_map
 from faircut.linking.preview import Preview, preview
-from faircut.reading.files import Role
-from faircut.reading.sources import JoinSource, LinkSource, RegionSource
-from faircut_app.dialogs.import_form import REREAD, ImportForm
-from faircut_app.dialogs.question import Question
-from faircut_app.jobs import Job
-from faircut_app.map.scene import scene_for
-from faircut_app.widgets.basics import STRETCH, ShortLabel, button, column, named, row
+from faircut.project import editing
+from faircut.project.editing import Changed
+from faircut.project.state import Project
+from faircut.sources import JoinSource, LinkSource, ReferenceSource, RegionSource
+from faircut_app.dialogs.import_form import REREAD, ImportForm, Use
+from faircut_app.dialogs.typed import typed_number
+from faircut_app.dialogs.working import WorkingDialog
+from faircut_app.flows.layering import drawn
+from faircut_app.widgets.basics import ShortLabel, column, named
 from faircut_app.widgets.table import Column, Table
 from faircut_app.workspace import Workspace
 
-_VERBS = {"regions": "Open regions", "links": "Add links", "join": "Add columns"}
+_VERBS = {
+    "regions": "Open regions",
+    "replace": "Replace the regions",
+    "links": "Add links",
+    "join": "Add columns",
+    "reference": "Add the layer",
+}
+_SOURCES = {"links": LinkSource, "join": JoinSource, "reference": ReferenceSource}
 _SHAPES = {"table": "A table", "matrix": "A matrix of costs"}
 _MOST_COLUMNS = 60
 
 
-class ImportDialog(QDialog):
-    """Once accepted, `loaded` is the new map. Until then nothing that is open has changed."""
+class ImportDialog(WorkingDialog):
+    """Once accepted, `loaded` has the new project. Until then nothing that is open has changed."""
 
-    def __init__(self, space: Workspace, path: Path, role: Role | None) -> None:
-        super().__init__(space.window)
-        self.space, self.path, self.role = space, path, role
-        self.base = space.document.project.atlas if space.document.loaded else None
-        self.loaded: Atlas | None = None
+    def __init__(self, space: Workspace, path: Path, role: Use | None) -> None:
+        super().__init__(space, "Open")
+        self.path, self.role = path, role
+        self.base = space.document.project if space.document.loaded else None
+        self.loaded: Changed | None = None
         self._answers: dict[str, Any] = {}
-        self._job: Job | None = None
         self._previewed = False
-        self.form, self.question = ImportForm(self.base is not None), Question()
+        self.form, self._summary = ImportForm(self.base is not None), ShortLabel(role="muted")
         self.table = named(Table(sortable=False), "First rows of the file")
-        self._summary, self._status, self._bar = (
-            ShortLabel(role="muted"),
-            ShortLabel(role="muted"),
-            QProgressBar(textVisible=False),
-        )
-        self.confirm, self.cancel = button("Open", self._confirm, "primary"), button("Cancel", self.reject)
-        self.confirm.setDefault(True)
-        buttons = row(self._status, STRETCH, self.cancel, self.confirm)
-        buttons.setStretch(0, 100)
         heading = column(ShortLabel(path.name, "sentence"), self._summary, spacing=2)
-        layout = column(heading, self.table, self.form, self.question, self._bar, buttons, spacing=10, margin=16)
+        layout = column(heading, self.table, self.form, self.footer, spacing=10, margin=16)
         layout.setStretchFactor(self.table, 1)
         self.setLayout(layout)
         self.setWindowTitle("Import")
         self.resize(720, 560)
         self.form.reread.connect(self._reconsider)
-        self.question.answered.connect(self._take_answer)
         self._read()
-
-    @property
-    def working(self) -> bool:
-        return self._job is not None
-
-    def done(self, result: int) -> None:
-        if self._job:
-            self._job.control.stop()
-        self._job = None
-        super().done(result)
 
     def _reconsider(self) -> None:
         self._answers, self.role = {}, self.form.role or self.role
@@ -84,14 +69,18 @@ class ImportDialog(QDialog):
     def _read(self) -> None:
         fields = self._fields()
         reading = {name: value for name, value in fields.items() if name in ("layer", *REREAD)}
-        source, role = LinkSource(self.path, **reading), self.role
+        source, role = LinkSource(self.path, **reading), "regions" if self.role == "replace" else self.role
         self._previewed = False
-        self._run("Reading", partial(preview, source, role, self.base), self._show)
+        self._run("Reading", partial(preview, source, role, self.base.atlas if self.base else None), self._show)
 
     def _show(self, first: Preview) -> None:
-        self.role, self._previewed, rows = first.role, True, first.rows
-        self.form.show_preview(first)
-        self.confirm.setText(_VERBS[first.role])
+        self.role = use = self.role or cast(Use, first.role)
+        self._previewed, rows = True, first.rows
+        if use == "replace" and self.base and (old := self.base.atlas.region_source):
+            same = {name: getattr(old, name) for name in first.guesses if getattr(old, name) in rows.columns}
+            first = replace(first, guesses=first.guesses | same)
+        self.form.show_preview(first, use)
+        self.confirm.setText(_VERBS[use])
         self.confirm.setEnabled(True)
         crs = "" if first.shape in _SHAPES else f" in {first.crs}" if first.crs else ", with no CRS"
         self._summary.setText(f"{_SHAPES.get(first.shape, first.shape.capitalize())}{crs}. These are its first rows.")
@@ -113,8 +102,8 @@ class ImportDialog(QDialog):
     def _load(self) -> None:
         self._run("Loading", partial(_loaded, self.path, self.role, self._fields(), self.base), self._finish)
 
-    def _finish(self, atlas: Atlas) -> None:
-        self.loaded = atlas
+    def _finish(self, changed: Changed) -> None:
+        self.loaded = changed
         self.accept()
 
     def _take_answer(self, option: str, value: object) -> None:
@@ -122,57 +111,27 @@ class ImportDialog(QDialog):
             self._answers[option] = value
         (self._load if self._previewed and option not in REREAD else self._read)()
 
-    def _run(self, title: str, work: Callable[[Control], Any], then: Callable[[Any], None]) -> None:
-        def settle(act: Callable[[Any], None], outcome: Any) -> None:
-            if self._job is job:
-                self._set_job(None)
-                act(outcome)
-
-        job = self.space.jobs.start(
-            title,
-            lambda job: work(job.control),
-            partial(settle, then),
-            on_error=partial(settle, self._refuse),
-            on_progress=lambda progress: self._progress(progress) if self._job is job else None,
-            background=True,
-        )
-        self.question.hide()
-        self._set_job(job)
-
     def _refuse(self, error: FairCutError) -> None:
         if isinstance(error, Undecided) and error.rows and not self._previewed:
             self._summary.setText("These are its first rows, as they stand in the file.")
             self._show_cells([f"column {at + 1}" for at in range(len(error.rows[0]))], np.array(error.rows, object))
-        if not isinstance(error, Cancelled):
-            self.question.show_error(error)
+        super()._refuse(error)
 
-    def _set_job(self, job: Job | None) -> None:
-        self._job = job
-        self.form.setEnabled(job is None)
-        self.confirm.setEnabled(job is None and self._previewed)
-        self._bar.setVisible(job is not None)
-        self._progress(Progress(job.title if job else ""))
-
-    def _progress(self, progress: Progress) -> None:
-        self._status.setText(progress.message and f"{progress.message}…")
-        self._bar.setRange(0, 0 if progress.fraction is None else 100)
-        self._bar.setValue(round(100 * (progress.fraction or 0)))
+    def _enable(self, free: bool) -> None:
+        self.form.setEnabled(free)
+        self.confirm.setEnabled(free and self._previewed)
 
 
-def _loaded(path: Path, role: Role | None, fields: dict[str, Any], base: Atlas | None, control: Control) -> Atlas:
-    if base is None or role == "regions":
-        atlas = load_map(RegionSource(path, **fields), control=control)
-    elif role == "join":
-        atlas = join_table(base, JoinSource(path, **fields), control)
+def _loaded(path: Path, use: Use | None, fields: dict[str, Any], base: Project | None, control: Control) -> Changed:
+    if "snap_km" in fields:
+        fields = fields | {"snap_km": typed_number(str(fields["snap_km"]), "The distance")}
+    if base is None or use == "regions":
+        changed = Changed(Project(load_map(RegionSource(path, **fields), control=control)))
+    elif use == "replace":
+        old = base.atlas.region_source or RegionSource("")
+        choices = {"only": old.only, "leave": old.leave, "combine": old.combine}
+        changed = editing.replace_regions(base, RegionSource(path, **choices | fields), control)
     else:
-        atlas = add_links(base, LinkSource(path, **fields | _snapping(fields.get("snap_km"))), control)
+        changed = editing.add_layer(base, _SOURCES[use or "links"](path, **fields), control)
     control.report(Progress("Drawing the map"))
-    scene_for(atlas)
-    return atlas
-
-
-def _snapping(typed: str | None) -> dict[str, Any]:
-    try:
-        return {"snap_km": float(typed.replace(",", "."))} if typed else {}
-    except ValueError:
-        raise InputError(f"The distance {typed!r} is not a number of kilometres.") from None
+    return drawn(changed)

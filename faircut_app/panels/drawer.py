@@ -4,57 +4,26 @@ from __future__ import annotations
 
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QLineEdit, QListView, QListWidget, QMenu, QTabWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QLineEdit, QTabWidget
 
-from faircut.atlas.atlas import Finding
-from faircut.text import without_flags
 from faircut_app.map.presenter import MapPresenter
+from faircut_app.panels.data_check import DataCheck
 from faircut_app.panels.tables import LinkTable, MapTable, RegionTable
+from faircut_app.selection import SelectionMenu
 from faircut_app.widgets.basics import IconButton, button, holder, named, row
 from faircut_app.workspace import Workspace
-
-
-class DataCheck(QListWidget):
-    """What the imports repaired, assumed or left out. Clicking an item shows it on the map."""
-
-    def __init__(self, presenter: MapPresenter) -> None:
-        super().__init__()
-        self.presenter, self.document = presenter, presenter.document
-        self._findings: tuple[Finding, ...] | None = None
-        self.setWordWrap(True)
-        self.setSpacing(3)
-        self.setResizeMode(QListView.ResizeMode.Adjust)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.clicked.connect(lambda index: self._show(index.row()))
-        self.activated.connect(lambda index: self._show(index.row()))
-        self.document.changed.connect(self._refresh)
-
-    def _refresh(self) -> None:
-        findings = self.document.project.atlas.findings
-        if findings is not self._findings:
-            self._findings = findings
-            self.clear()
-            lines = [
-                f"{item.kind.capitalize()} · {without_flags(item.message)}"
-                + "  Show ›" * bool(item.regions or item.places)
-                for item in findings
-            ]
-            self.addItems(lines or ["Nothing was repaired, assumed or left out."])
-
-    def _show(self, at: int) -> None:
-        if self._findings:
-            self.presenter.show_finding(self._findings[at])
 
 
 class Drawer(QTabWidget):
     closed = Signal()
 
-    def __init__(self, space: Workspace, presenter: MapPresenter, menu: QMenu) -> None:
+    def __init__(self, space: Workspace, presenter: MapPresenter, menu: SelectionMenu) -> None:
         super().__init__()
         self.setObjectName("drawer")
         self.regions, self.links = RegionTable(space, presenter, menu), LinkTable(space, presenter, menu)
-        self.data_check = DataCheck(presenter)
+        self.links.addAction(menu.deleting)
+        self.data_check = DataCheck(space, presenter)
         for title, page in {"Regions": self.regions, "Links": self.links, "Data check": self.data_check}.items():
             self.addTab(page, title)
             named(page, title)
@@ -68,7 +37,7 @@ class Drawer(QTabWidget):
         tools = holder(row(self.filter, acting))
         self.setCornerWidget(holder(row(tools, IconButton("remove", "Hide the tables", self.closed.emit), margin=2)))
         self.currentChanged.connect(lambda: self._filter(self.filter.text()))
-        self.currentChanged.connect(lambda: tools.setEnabled(self.currentWidget() is not self.data_check))
+        self.currentChanged.connect(lambda: tools.setVisible(self.currentWidget() is not self.data_check))
         for table in (self.regions, self.links):
             table.filled.connect(partial(self._count, table))
         space.document.replaced.connect(self.filter.clear)

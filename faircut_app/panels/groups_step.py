@@ -13,11 +13,11 @@ from faircut.model import Group
 from faircut.model.labels import label_warnings
 from faircut.text import counted, percent
 from faircut_app import edits
+from faircut_app.columns import number_columns
 from faircut_app.document import overlapping
 from faircut_app.map.colours import group_colours
 from faircut_app.map.scene import scene_for
 from faircut_app.map.tools import MapTools, Tool
-from faircut_app.panels.columns import number_columns
 from faircut_app.widgets.basics import STRETCH, IconButton, button, caption, column, label, named, row, step
 from faircut_app.widgets.table import Column, Table
 from faircut_app.workspace import Workspace

@@ -12,8 +12,8 @@ import pandas as pd
 
 from faircut.arrays import Ints, Mask
 from faircut.atlas.atlas import Atlas, LinkLayer
-from faircut.linking.ids import id_text
 from faircut.model import Network
+from faircut_app.columns import cell_text
 
 # Unicode does not take these apart into a letter and an accent.
 _PLAIN = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe", "’": "'"})
@@ -25,11 +25,6 @@ def folded(text: str) -> str:
         return text.lower()
     marks = unicodedata.normalize("NFKD", text).casefold().translate(_PLAIN)
     return "".join(mark for mark in marks if not unicodedata.combining(mark))
-
-
-def cell_text(cell: object) -> str:
-    """GeoJSON's cells may be lists."""
-    return ", ".join(map(id_text, cell)) if isinstance(cell, list | np.ndarray) else id_text(cell)
 
 
 def attributes_of(layer: LinkLayer) -> pd.DataFrame:

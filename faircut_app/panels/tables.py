@@ -15,13 +15,14 @@ from faircut.atlas.naming import region_names
 from faircut.errors import InputError
 from faircut.linking.ids import id_text
 from faircut.model import Lottery
-from faircut.numeric import parse_numbers
 from faircut.text import percent
 from faircut_app import edits
+from faircut_app.columns import cell_text
+from faircut_app.dialogs.typed import typed_number
 from faircut_app.map.details import link_lock, link_status, region_status
 from faircut_app.map.presenter import MapPresenter
 from faircut_app.map.scene import scene_for
-from faircut_app.panels.searching import cell_text, matching_links, matching_regions
+from faircut_app.panels.searching import matching_links, matching_regions
 from faircut_app.widgets.table import Column, Table
 from faircut_app.workspace import Workspace
 
@@ -105,7 +106,7 @@ class RegionTable(MapTable):
         with self.space.reporting():
             value: object = text or region if name is None else text
             if name is not None and pd.api.types.is_numeric_dtype(project.network.column(name)):
-                number = _number(text, f"Column {name!r}") if text else math.nan
+                number = typed_number(text, f"Column {name!r}") if text else math.nan
                 value = int(number) if number.is_integer() and abs(number) < 2**53 else number
             self.document.edit("Edit a region", project.with_atlas(project.atlas.with_cell(region, name, value)))
 
@@ -145,12 +146,12 @@ class LinkTable(MapTable):
             features = atlas.layers[scene.link_layers[link]].features
             return features[name].iloc[scene.link_features[link]] if name in features else None
 
-        names = region_names(network)
+        names, locks = region_names(network), project.goal.locks
         columns = [
-            Column("From", lambda link: names[network.tails[link]], 140),
-            Column("To", lambda link: names[network.heads[link]], 140),
+            Column("From", lambda link: names[network.tails[link]], 124),
+            Column("To", lambda link: names[network.heads[link]], 124),
             Column("Cost", lambda link: float(network.costs[link]), 72, self._set_cost, numeric=True),
-            Column("Status", status, 96),
+            *([Column("Status", status, 120)] if shown or locks.keep_open or locks.already_closed else []),
             *(Column(name, partial(attribute, name), 88, written=cell_text) for name in _attribute_names(atlas)),
             Column("Layer", lambda link: atlas.layers[scene.link_layers[link]].name, 100),
             Column("Row", source_row, 64, numeric=True),
@@ -168,7 +169,7 @@ class LinkTable(MapTable):
         project = self.document.project
         with self.space.reporting():
             self.document.edit(
-                "Set a cost", project.with_atlas(project.atlas.with_costs({link: _number(text, "A cost")}))
+                "Set a cost", project.with_atlas(project.atlas.with_costs({link: typed_number(text, "A cost")}))
             )
 
 
@@ -176,13 +177,3 @@ def _attribute_names(atlas: Atlas) -> list[str]:
     """The columns of all the layers' files. Layers that have one of the same name share it."""
     names = (name for layer in atlas.layers for name in layer.features if name != layer.features.geometry.name)
     return list(dict.fromkeys(names))[:_MOST_ATTRIBUTES]
-
-
-def _number(text: str, what: str) -> float:
-    try:
-        value = float(parse_numbers(pd.Series([text], dtype=object))[0])
-    except InputError:
-        raise InputError(f"{text!r} could be read two ways. Write it without a thousands separator.") from None
-    if not math.isfinite(value):
-        raise InputError(f"{what} needs a number, and {text!r} is not one.")
-    return value

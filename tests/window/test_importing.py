@@ -3,7 +3,7 @@ import threading
 import pytest
 from PySide6.QtWidgets import QLabel
 
-from faircut_app.dialogs import importing
+from faircut.project import editing
 from faircut_app.panels.groups_step import GroupsStep
 from tests.support.maps import PAIRS, TABLE, pairs, regions, roads, written
 
@@ -72,12 +72,12 @@ def test_a_failed_import_changes_nothing(planner, tmp_path, text, words):
 def test_loading_is_off_the_ui_thread_and_cancel_stops_it(planner, tmp_path, monkeypatch):
     threads, before = [], planner.project
 
-    def endless(atlas, source, control):
+    def endless(project, source, control):
         threads.append(threading.current_thread())
         while not threading.Event().wait(0.01):
             control.check()
 
-    monkeypatch.setattr(importing, "add_links", endless)
+    monkeypatch.setattr(editing, "add_layer", endless)
     planner.do(planner.window.commands.add_links, written(TABLE, tmp_path / "more.csv"))
     dialog = planner.window.importing.dialog
     planner.click(dialog.confirm, wait=False)
@@ -90,7 +90,7 @@ def test_an_item_of_the_data_check_shows_on_the_map(planner):
     planner.window.show_data_check()
     planner.wait()
     scale, check = planner.window.canvas.view.scale, planner.window.drawer.data_check
-    planner.click_row(check, next(at for at in range(check.count()) if "no links" in check.item(at).text()))
+    planner.click(next(item for item in check.items if "no links" in item.message.text()).locate)
     assert planner.document.selected_regions == {"F"} and planner.window.canvas.view.scale > scale
 
 
@@ -99,7 +99,7 @@ def test_removing_a_layer_leaves_nothing_that_names_its_links(planner):
     planner.panel.turn_to(planner.panel.what_if)
     planner.wait()
     planner.panel.turn_to(planner.panel.setup)
-    planner.window.importing.remove_layer(0)
+    planner.window.importing.layers.remove("roads")
     planner.wait()
     planner.panel.turn_to(planner.panel.what_if)
     assert planner.panel.what_if.details.isHidden() and planner.document.shown is None

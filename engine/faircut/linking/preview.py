@@ -72,6 +72,8 @@ def _shape(sheet: Sheet) -> str:
 
 
 def _likely_role(sheet: Sheet, shape: str, atlas: Atlas | None) -> Role:
+    if shape == "points" and atlas and atlas.has_polygons:
+        return "reference"
     if shape != "table":
         return "links" if shape in ("lines", "matrix") else "regions"
     if atlas is None:
@@ -89,6 +91,8 @@ def _guesses(sheet: Sheet, role: Role, shape: str, atlas: Atlas | None) -> dict[
             "id_column": next(iter(guessing.id_candidates(sheet)), None),
             "name_column": guessing.name_column(sheet),
         }
+    if role == "reference":
+        return {"label_column": guessing.name_column(sheet)}
     if role == "join":
         return {"key_column": guessing.key_column(sheet, atlas.network)}
     if shape == "matrix":
