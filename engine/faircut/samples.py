@@ -40,7 +40,7 @@ def load_sample(name: str = FIRST_SAMPLE, control: Control | None = None) -> Pro
     from faircut.model import Goal, Group, groups_by
     from faircut.project.spread_records import setup_from
     from faircut.project.state import Project
-    from faircut.reading.sources import LinkSource, RegionSource
+    from faircut.sources import LinkSource, RegionSource
 
     if name not in sample_titles():
         raise InputError(f"There is no sample {name!r}. The samples are {listed(sample_titles())}.")

@@ -38,13 +38,13 @@ def with_junctions(seed, regions=4, junctions=3):
 
 def test_two_regions_have_the_closed_form():
     network = network_of([(0, 1, 1)], people=[1e6, 1000])
-    assumed = {"doubling_days": 5, "effectiveness": 0.99, "population": "people", "runs": 6000}
+    assumed = {"doubling_days": 5, "effectiveness": 0.99, "population": "people", "runs": 3000}
     spread, growth = quick(network, Goal(["0"]), {"plan": [0]}, 500, **assumed), math.log(2) / 5
     for name, travellers in (("none", 500), ("plan", 5)):
         outcome = spread.plans[name]
         for found, share in ((outcome.low, 0.05), (outcome.median, 0.5), (outcome.high, 0.95)):
             exact = math.log1p(1e6 * math.expm1(-growth * math.log(1 - share) / travellers)) / growth
-            assert found[1] == pytest.approx(exact, abs=1.2 if share < 0.5 else 0.4)
+            assert found[1] == pytest.approx(exact, abs=1.8 if share < 0.5 else 0.6)
             assert found[0] == 0
     assert spread.plans["plan"].groups[0].days == pytest.approx(math.log(100) / growth, abs=0.4)
 

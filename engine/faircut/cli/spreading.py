@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from faircut.analysis.answer import answer, with_backup, with_comparison
+from faircut.atlas.naming import region_names
 from faircut.cli.map_inputs import files_of
 from faircut.cli.outputs import Report, prepared, write_results
 from faircut.cli.reports import table, warn
@@ -18,14 +19,14 @@ from faircut.linking.closures import read_closures
 from faircut.linking.traffic import ESTIMATE_NOTE
 from faircut.linking.traffic_rules import layer_columns, layers_in_use
 from faircut.model import Lottery
-from faircut.project.spreading import project_traffic, simulate_project
+from faircut.project.spreading import leaky_closures, project_traffic, simulate_project
 from faircut.project.state import Project
-from faircut.reading.sources import LinkSource
+from faircut.sources import LinkSource
 from faircut.spread import sentences
 from faircut.spread.assumptions import Assumptions
 from faircut.spread.model import Closable
 from faircut.spread.results import NONE, Spread
-from faircut.spread.setup import TrafficRule
+from faircut.spread.setup import SpreadRecord, TrafficRule
 from faircut.text import amount, listed
 
 _ROWS_SHOWN = 10
@@ -52,7 +53,7 @@ def spread(args: Namespace, control: Control) -> Report:
         "\n".join(sentences.remarks(found)),
         _gains_table(found),
         _arrivals_table(found),
-        _leaks_table(found),
+        _leaks_table(project, record),
         "\n".join([*sentences.assumption_sentences(found), *record.sources, sentences.NO_FORECAST]),
         f"Wrote the arrival days to {args.out}." if args.out else "",
         write_results(args, replace(project, spread=record)),
@@ -97,7 +98,7 @@ def _rules(args: Namespace, project: Project) -> dict[str, TrafficRule]:
     if args.traffic_by and not any(args.traffic_by in layer_columns(layer) for layer in layers):
         have = listed(dict.fromkeys(name for layer in layers for name in layer_columns(layer)), 30)
         raise InputError(f"--traffic-by names {args.traffic_by!r}, but the links' columns are {have or 'none'}.")
-    counted = [layer.name for layer in layers if getattr(getattr(layer, "source", None), "traffic_column", None)]
+    counted = [layer.name for layer in layers if layer.source.traffic_column]
     for layer in layers:
         if layer.name in each:
             rules[layer.name] = TrafficRule(each[layer.name])
@@ -120,15 +121,13 @@ def _gains_table(found: Spread) -> str:
 def _arrivals_table(found: Spread) -> str:
     network, first = found.network, found.plans[found.subject].median.argsort(kind="stable")
     rows = (
-        [network.names[at], *(sentences.arrival_text(plan, at) for plan in found.plans.values())]
+        [region_names(network)[at], *(sentences.arrival_text(plan, at) for plan in found.plans.values())]
         for at in first.tolist()
         if network.ids[at] not in found.goal.outbreak
     )
     return table(["Reached on day", *(plan.title for plan in found.plans.values())], rows, _ROWS_SHOWN)
 
 
-def _leaks_table(found: Spread) -> str:
-    if found.leaks is None or not any(found.leaks.cases.values()):
-        return ""
-    rows = ((link, found.network.link_name(link), amount(cases)) for link, cases in found.leaks.cases.items())
-    return table(["Link", "Closure", f"Cases through it by day {amount(found.leaks.days)}"], rows, _ROWS_SHOWN)
+def _leaks_table(project: Project, record: SpreadRecord) -> str:
+    rows = ((closure.number, closure.title, amount(cases)) for closure, cases in leaky_closures(project.atlas, record))
+    return table(["No.", "Closure", sentences.leaks_title(record.spread)], rows, _ROWS_SHOWN)

@@ -75,8 +75,7 @@ def _source(layer: LinkLayer, rule: TrafficRule | None) -> str:
     if rule:
         figures = listed((f"{name or 'blank'} {amount(figure)}" for name, figure in rule.figures.items()), 12)
         return f"travellers a day each way by {rule.by} ({figures})"
-    source = getattr(layer, "source", None)
-    if column := getattr(source, "traffic_column", None):
-        factor = getattr(source, "traffic_factor", 1)
-        return f"travellers a day each way from its column {column}{'' if factor == 1 else f' times {amount(factor)}'}"
+    if column := layer.source.traffic_column:
+        times = "" if layer.source.traffic_factor == 1 else f" times {layer.source.traffic_factor:g}"
+        return f"travellers a day each way from its column {column}{times}"
     return "estimated"

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from faircut.arrays import Floats
+from faircut.atlas.atlas import Atlas
+from faircut.atlas.closure_list import Closure, closures_of
 from faircut.control import Control
 from faircut.errors import InputError
 from faircut.linking.traffic import ESTIMATE_NOTE
@@ -24,7 +26,7 @@ ILLUSTRATION = "This sample's populations, traffic and doubling time are illustr
 def project_traffic(project: Project) -> tuple[Floats, bool]:
     """Each link's travellers a day, and whether any is an estimate. Raises what the planner has yet to settle."""
     network, goal, setup = project.network, project.goal, project.spread_setup
-    first_cases(network, network.node_mask(goal.outbreak)[: network.region_count], setup.assumptions)
+    first_cases(network, goal, setup.assumptions)
     return traffic_by_rules(project.atlas, setup.traffic, populations(network, goal, setup.assumptions))
 
 
@@ -60,6 +62,25 @@ def spread_is_current(project: Project) -> bool:
     )
 
 
+def spread_of(project: Project, result: Plan | Lottery) -> SpreadRecord | None:
+    """The project's simulation, if it tested this result or the lottery that this plan is one of."""
+    if (record := project.spread) is None or result.network is not record.spread.network:
+        return None
+    tested = record.plans[PLAN]
+    own = [tested, *(tested.plans if isinstance(tested, Lottery) else ())]
+    return record if _closures(result) in map(_closures, own) else None
+
+
+def leaky_closures(atlas: Atlas, record: SpreadRecord) -> list[tuple[Closure, float]]:
+    """The plan's numbered closures with the cases expected through each, the leakiest first; empty if none leaks."""
+    leaks = record.spread.leaks
+    if leaks is None or not any(leaks.cases.values()):
+        return []
+    closures = closures_of(atlas, record.plans[PLAN])
+    totals = [(closure, sum(leaks.cases.get(link, 0) for link in closure.links)) for closure in closures]
+    return sorted(totals, key=lambda pair: -pair[1])
+
+
 def _judged(project: Project, goal: Goal, closures: Closable) -> Plan | Lottery:
     """A kept plan may have been made for another outbreak, so each is judged again by this one."""
     if isinstance(closures, Plan | Lottery) and not closures.network.same_links(project.network):
@@ -77,7 +98,7 @@ def _free_name(name: str, taken: Iterable[str]) -> str:
 
 def _exposure(goal: Goal) -> object:
     groups = [(group.name, group.members, group.count_column, group.percent_column) for group in goal.groups]
-    return set(goal.outbreak), groups, goal.weight, goal.locks
+    return set(goal.outbreak), groups, goal.weight, goal.locks, goal.outbreak_column
 
 
 def _closures(result: Plan | Lottery) -> object:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from faircut.arrays import Floats, Mask
+from faircut.arrays import Floats
 from faircut.errors import InputError, Undecided
 from faircut.model import Goal, Network
 from faircut.numeric import is_missing, parse_numbers
@@ -21,7 +21,8 @@ class Assumptions:
     """`effectiveness` is the share of travel that a closure stops.
 
     `population` is a column of the regions or one figure for each; None means the goal's weight. A region with a blank
-    or zero there is taken to have `missing_population`. `cases` is a column with each outbreak region's cases today.
+    or zero there is taken to have `missing_population`. `cases` is a column with each outbreak region's cases today;
+    None means the column that marked the outbreak, or else one case each.
     """
 
     doubling_days: float = 7.0
@@ -78,11 +79,12 @@ def populations(network: Network, goal: Goal, assumptions: Assumptions) -> Float
     return people
 
 
-def first_cases(network: Network, outbreak: Mask, assumptions: Assumptions) -> Floats:
+def first_cases(network: Network, goal: Goal, assumptions: Assumptions) -> Floats:
     """The cases that each region starts from once it is reached: one, or the outbreak's own count."""
-    if assumptions.cases is None:
-        return np.ones(network.region_count)
-    return np.where(outbreak, np.maximum(_counts(network, assumptions.cases), 1), 1)
+    cases, outbreak = np.ones(network.region_count), network.positions(goal.outbreak, "The outbreak")
+    if column := assumptions.cases or goal.outbreak_column:
+        cases[outbreak] = np.maximum(_counts(network, column)[outbreak], 1)
+    return cases
 
 
 def _counts(network: Network, name: str) -> Floats:

@@ -80,7 +80,7 @@ class Model:
             first=np.searchsorted(origin, np.arange(regions + 1)).astype(np.uint32),
             origin=origin.astype(np.uint32),
             destination=destination.astype(np.uint32),
-            odds=np.maximum(people / first_cases(network, self.outbreak, assumptions), 1),
+            odds=np.maximum(people / first_cases(network, goal, assumptions), 1),
             outbreak=np.flatnonzero(self.outbreak).astype(np.uint32),
         )
         self.journey_count = len(origin)

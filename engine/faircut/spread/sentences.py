@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from faircut.spread.results import BACKUP, BLIND, GroupGain, Outcome, Spread
+from faircut.spread.results import BACKUP, BLIND, NONE, GroupGain, Outcome, Spread
 from faircut.text import amount, counted, listed, percent
 
 NO_FORECAST = "This compares plans. It is no forecast: it leaves out recovery, repeated arrivals and changed behaviour."
@@ -34,11 +34,17 @@ def arrival_text(plan: Outcome, region: int) -> str:
     return median if low == high else f"{median} ({low} to {high})"
 
 
-def headline(spread: Spread) -> str:
-    """What the plan buys the group that it serves worst, and the same of the group-blind plan."""
-    stopped = spread.assumptions.effectiveness
+def leaks_title(spread: Spread) -> str:
+    return f"Cases that leak through by day {amount(spread.leaks.days)}" if spread.leaks else ""
+
+
+def headline(spread: Spread, name: str | None = None) -> str:
+    """What a plan buys the group that it serves worst. The plan under test is set against the group-blind plan."""
+    name, stopped = name or spread.subject, spread.assumptions.effectiveness
     opening = f"If closures stop {'all' if stopped == 1 else f'{amount(stopped * 100)}% of'} travel"
-    plan, blind = spread.plans[spread.subject], spread.plans.get(BLIND) if spread.subject != BLIND else None
+    plan, blind = spread.plans[name], spread.plans.get(BLIND) if name == spread.subject != BLIND else None
+    if name == NONE:
+        return "With nothing closed, no time is gained."
     if plan.worst is None:
         return "No traffic leads from the outbreak to any group, so there is no time to gain."
     if stopped == 1:
@@ -94,7 +100,8 @@ def assumption_sentences(spread: Spread) -> list[str]:
     people = people or f"Every region is taken to have {amount(float(source or 0))} people"
     if isinstance(source, str) and given.missing_population:
         people += f"; a blank or zero counts as {amount(given.missing_population)}"
-    start = f"the cases in the column {given.cases}" if given.cases else "one case"
+    cases = given.cases or spread.goal.outbreak_column
+    start = f"the cases in the column {cases}" if cases else "one case"
     return [
         f"Each outbreak region starts on day 0 with {start}. "
         f"Cases double every {_days(given.doubling_days, exact=True)} at first, and more slowly as a region fills.",
@@ -109,7 +116,7 @@ def assumption_sentences(spread: Spread) -> list[str]:
 
 
 def _name(plan: Outcome) -> str:
-    usual = plan.title.startswith(("This ", "The ", "Sealing off", "No closures"))
+    usual = plan.title.startswith(("This ", "The ", "Sealing off"))
     return plan.title[0].lower() + plan.title[1:] if usual else f"“{plan.title}”"
 
 

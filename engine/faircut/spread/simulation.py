@@ -29,7 +29,7 @@ TITLES = {
     PLAN: "This plan",
     BLIND: "The group-blind plan",
     SEAL_OFF: "Sealing off",
-    BACKUP: "With the backup line",
+    BACKUP: "The backed-up plan",
 }
 LEVELS = (0.0, 0.25, 0.5, 0.7, 0.8, 0.9, 0.95, 0.99)
 _DAY_STEPS = 120
