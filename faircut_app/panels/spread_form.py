@@ -12,7 +12,7 @@ from faircut.linking.traffic_rules import layers_in_use
 from faircut.model import Network
 from faircut.spread.assumptions import MOST_RUNS
 from faircut.text import without_flags
-from faircut_app.panels.columns import column_options, number_columns
+from faircut_app.columns import column_options, number_columns
 from faircut_app.panels.spread_traffic import LayerTraffic
 from faircut_app.widgets.basics import Choice, Number, button, column, label, named, say, share_box
 from faircut_app.workspace import Workspace

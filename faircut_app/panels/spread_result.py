@@ -33,7 +33,10 @@ class SpreadResult(QWidget):
         self.sentence, self.remarks = label(role="sentence"), label()
         self.player, self.assumed = SpreadPlayer(), label(role="muted")
         self.reach, self.gain = LineChart("Share reached over time"), LineChart("Days gained against effectiveness")
-        self.groups, self.leaks = named(Table(single=True), "Days gained"), named(Table(), "Cases through each closure")
+        self.groups, self.leaks = (
+            named(Table(single=True, sortable=False), "Days gained"),
+            named(Table(), "Cases through each closure"),
+        )
         self.all_groups = button("Back to all groups", self._unpick, "link")
         self._reach_title, self._gain_title, self._groups_title, self._leaks_title = (
             label(role="heading") for _ in range(4)
@@ -96,10 +99,9 @@ class SpreadResult(QWidget):
     def _list_groups(self, spread: Spread, name: str) -> None:
         """The groups that the plan under test serves worst come first, whichever plan is shown."""
         groups, tested = spread.plans[name].groups, spread.plans[spread.subject].groups
-        texts = {group.days: sentences.gain_text(group) for group in groups}
         columns = [
             Column(spread.goal.group_noun.capitalize(), lambda at: groups[at].name),
-            Column("Days gained (range)", lambda at: groups[at].days, 150, numeric=True, written=texts.__getitem__),
+            Column("Days gained (range)", lambda at: sentences.gain_text(groups[at]), 150, numeric=True),
         ]
         order = sorted(range(len(groups)), key=lambda at: (tested[at].days is None, tested[at].days or 0))
         self._groups_title.setText(f"{spread.plans[name].title}, at a cost of {amount(spread.plans[name].cost)}")

@@ -104,7 +104,8 @@ def test_a_lottery_and_a_backup_line(run):
     assert list(found["plans"]) == ["none", "plan", "seal_off"] and "this lottery" in found["sentence"]
     assert spread_is_current(faircut.open_project("p.gpkg"))
     assert "not a lottery" in run("spread p.gpkg --backup", 2)
-    text, _ = run(f"{QUESTION} --traffic-each 9 --backup")
+    # Busy links that stop 99% buy log2(100) doublings, here for one more of the two regions at stake.
+    text, _ = run(f"{QUESTION} --traffic-each 9000 --backup")
     assert "The backup line adds 16 days." in text
 
 

@@ -20,12 +20,13 @@ def days_text(days: float | None) -> str:
 
 
 def gain_text(group: GroupGain) -> str:
-    """A group's gain for a table, with its range."""
+    """A group's gain for a table, with its range, rounded down as in the headline."""
     if group.days is None:
         return "–"
     if math.isinf(group.days):
         return f"{_whole_percent(group.never_reached)} never reached"
-    return f"{days_text(group.days)} ({days_text(group.low)} to {days_text(group.high)})"
+    days, low, high = (days_text(_rounded_down(days)) for days in (group.days, group.low, group.high))
+    return days if low == days == high else f"{days} ({low} to {high})"
 
 
 def arrival_text(plan: Outcome, region: int) -> str:
