@@ -129,7 +129,7 @@ def _loaded(path: Path, use: Use | None, fields: dict[str, Any], base: Project |
         changed = Changed(Project(load_map(RegionSource(path, **fields), control=control)))
     elif use == "replace":
         old = base.atlas.region_source or RegionSource("")
-        choices = {"only": old.only, "leave": old.leave, "combine": old.combine}
+        choices: dict[str, Any] = {"only": old.only, "leave": old.leave, "combine": old.combine}
         changed = editing.replace_regions(base, RegionSource(path, **choices | fields), control)
     else:
         changed = editing.add_layer(base, _SOURCES[use or "links"](path, **fields), control)

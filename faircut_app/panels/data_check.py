@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QInputDialog, QPushButton, QScrollArea, QWidget
+from PySide6.QtWidgets import QFrame, QInputDialog, QPushButton, QScrollArea
 
 from faircut.atlas.findings import Finding, Remedy
 from faircut.project.editing import apply_remedy
@@ -14,6 +14,7 @@ from faircut_app.dialogs.typed import typed_number
 from faircut_app.flows.layering import run_edit
 from faircut_app.map.presenter import MapPresenter
 from faircut_app.widgets.basics import STRETCH, button, clear, column, holder, label, named, row, rule, tooltip
+from faircut_app.widgets.tabbing import tab_through
 from faircut_app.workspace import Workspace
 
 _HEADINGS = {True: "Can change the answer", False: "For the record"}
@@ -79,7 +80,7 @@ class DataCheck(QScrollArea):
         findings = self.document.project.atlas.findings
         if findings == self._findings:
             return
-        if self.isAncestorOf(self.window().focusWidget() or QWidget()):
+        if (focused := self.window().focusWidget()) and self.isAncestorOf(focused):
             self.setFocus()
         self._findings, self.items = findings, [Item(self, finding) for finding in findings]
         clear(self._list)
@@ -90,5 +91,6 @@ class DataCheck(QScrollArea):
             if section != (section := bool(item.finding.matters)):
                 self._list.addWidget(label(_HEADINGS[section], "heading"))
             self._list.addWidget(item)
+        tab_through(self, *(control for item in self.items for control in (*item.remedies, item.locate)))
         if not findings:
             self._list.addWidget(label("Nothing was repaired, assumed or left out.", "muted"))

@@ -15,6 +15,7 @@ from faircut.linking.catalogue import file_state, layer_called, layer_names, sou
 from faircut.text import counted
 from faircut_app.flows.importing import Importing
 from faircut_app.widgets.basics import IconButton, ShortLabel, button, clear, column, label, named, row, tooltip
+from faircut_app.widgets.tabbing import tab_through
 
 _SETTLING_MILLISECONDS = 300
 
@@ -37,7 +38,7 @@ class LayerRow(QWidget):
         self.menu.aboutToShow.connect(self._fill_menu)
         more.setMenu(self.menu)
         more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self._title = ShortLabel()
+        self._title, self.controls = ShortLabel(), (self.toggle, self.reload, self.settings, more)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.customContextMenuRequested.connect(lambda point: self.menu.popup(self.mapToGlobal(point)))
         buttons = row(self.settings, more, spacing=0)
@@ -80,11 +81,11 @@ class LayerRow(QWidget):
 
 
 class LayerList(QWidget):
-    """Watches the layers' files, so that a row can say when its own has changed."""
+    """Watches the layers' files, so that a row can say when its own has changed. Tab comes here from `after`."""
 
-    def __init__(self, importing: Importing) -> None:
+    def __init__(self, importing: Importing, after: QWidget) -> None:
         super().__init__()
-        self.document, self._importing = importing.document, importing
+        self.document, self._importing, self._after = importing.document, importing, after
         self.rows: dict[str, LayerRow] = {}
         self._rows = column(spacing=0)
         self.setLayout(self._rows)
@@ -110,6 +111,7 @@ class LayerList(QWidget):
             self.rows = {name: LayerRow(name, self._importing) for name in names}
             for layer_row in self.rows.values():
                 self._rows.addWidget(layer_row)
+            tab_through(self._after, *(control for each in self.rows.values() for control in each.controls))
         for layer_row in self.rows.values():
             layer_row.show_layer(atlas)
         self._watch([Path(source.path) for name in names if (source := source_of(atlas, name)) and source.path])

@@ -20,7 +20,8 @@ class MapStep(QWidget):
     ) -> None:
         super().__init__()
         self.document = space.document
-        self.check, self.layers = button("", show_data_check, "link"), LayerList(importing)
+        self.check = button("", show_data_check, "link")
+        self.layers = LayerList(importing, self.check)
         self.open_regions = button("Open regions…", lambda: importing.choose("regions"))
         self.add_links = button("Add links…", lambda: importing.choose("links"))
         extras = button("More ▾")
