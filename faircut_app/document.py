@@ -223,15 +223,21 @@ class _Deletion(QUndoCommand):
 
     def __init__(self, document: Document, result: KeptResult) -> None:
         super().__init__("Delete a kept result")
-        self.document, self.result, self.place = document, result, document.project.kept.index(result)
+        self.document, self.result, self.place = document, result, 0
 
     def redo(self) -> None:
-        self.document.edited.emit()
-        self.document.set_results(kept=tuple(kept for kept in self.document.project.kept if kept is not self.result))
+        kept = self.document.project.kept
+        # It may have been renamed between an undo and this redo.
+        self.place = kept.index(self.result) if self.result in kept else self.place
+        self.result = kept[self.place]
+        self._set(*kept[: self.place], *kept[self.place + 1 :])
 
     def undo(self) -> None:
         project = self.document.project
         if (name := project.free_name(self.result.name)) != self.result.name:
             self.result = replace(self.result, name=name)
+        self._set(*project.kept[: self.place], self.result, *project.kept[self.place :])
+
+    def _set(self, *kept: KeptResult) -> None:
         self.document.edited.emit()
-        self.document.set_results(kept=(*project.kept[: self.place], self.result, *project.kept[self.place :]))
+        self.document.set_results(kept=kept)

@@ -58,7 +58,9 @@ class Keeping(QObject):
             self.keep_result(result)
 
     def keep_result(self, result: KeptResult) -> None:
-        suggestion, opening = self.document.project.free_name(result.name), self.document.opening
+        project, opening = self.document.project, self.document.opening
+        unnamed = result.solved and result not in project.kept
+        suggestion = project.free_name(suggested_name(result.answer) if unnamed else result.name)
         name, given = QInputDialog.getText(
             self.space.window, "Keep this result", "Its name:", QLineEdit.EchoMode.Normal, suggestion
         )

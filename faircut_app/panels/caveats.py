@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+import numpy as np
 from PySide6.QtWidgets import QFrame
 
 from faircut.atlas.naming import region_names
@@ -17,6 +18,8 @@ from faircut_app.map.presenter import MapPresenter
 from faircut_app.widgets.basics import STRETCH, button, column, label, row, say, tooltip
 from faircut_app.workspace import Workspace
 
+_MOST_ORIGINS = 20
+
 
 class Caveats(QFrame):
     """Hidden while there are none. Borders take measuring, so their line comes a moment after the result."""
@@ -26,6 +29,7 @@ class Caveats(QFrame):
         self.setObjectName("caveats")
         self.document, self.presenter = space.document, presenter
         self._result: Plan | Lottery | None = None
+        self._outbreak: tuple[str, ...] = ()
         self._bordering: tuple[str, ...] = ()
         self._measuring = Latest(space.jobs, "Checking the borders", self._arrive)
         self.unlinked, self.borders = label(), label()
@@ -41,7 +45,7 @@ class Caveats(QFrame):
         result = shown.subject if shown and isinstance(shown.subject, Plan | Lottery) else None
         if result is self._result:
             return
-        self._result = result
+        self._result, self._outbreak = result, shown.goal.outbreak if shown else ()
         unlinked = result.unlinked if result else ()
         say(self.unlinked, f"No link reaches {self._named(unlinked)}; routes may be missing." if unlinked else "")
         self.unlinked.setToolTip(tooltip(unlinked_sentence(shown.goal, result)) if shown and result else "")
@@ -65,12 +69,17 @@ class Caveats(QFrame):
         self.setVisible(bool(sentence or self.unlinked.text()))
 
     def _named(self, regions: Sequence[str]) -> str:
-        if self._result is None:
+        if self._result is None or not regions:
             return ""
         network = self._result.network
         names = region_names(network)
+        anchors, places = self.document.project.atlas.anchors, network.positions(regions)
+        # Those nearest the outbreak are the ones to worry about.
+        origin = anchors[network.positions(self._outbreak[:_MOST_ORIGINS])]
+        distances = np.fmin.reduce(np.hypot(*(anchors[places, None] - origin).T), axis=0)
+        places = places[np.argsort(distances, kind="stable")]
         # "And 1 more" is no shorter than the name.
-        return listed((names[at] for at in network.positions(regions)), 3 if len(regions) == 3 else 2)
+        return listed((names[at] for at in places), 3 if len(regions) == 3 else 2)
 
     def _show_them(self) -> None:
         if self._result:

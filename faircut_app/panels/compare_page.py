@@ -12,8 +12,7 @@ from faircut.errors import FairCutError, InputError
 from faircut.model import Plan
 from faircut.project.comparing import Difference, compare_results
 from faircut.project.input_changes import inputs_of
-from faircut.project.kept import KeptResult, suggested_name
-from faircut.text import counted
+from faircut.project.kept import Applied, KeptResult
 from faircut_app.document import Shown
 from faircut_app.flows.keeping import Keeping
 from faircut_app.jobs import Latest
@@ -62,7 +61,7 @@ class ComparePage(Page):
         heading = row(label("Results", "heading", wrap=False), STRETCH, self.use_inputs, self.keep, self.delete)
         heading.setSpacing(14)
         self._choosing = holder(column(heading, self.table, row(label("Compare with", wrap=False), self.other)))
-        parts = self._choosing, self.sentence, self.warning, self.inputs, self.details, self.difference
+        parts = self._choosing, self.warning, self.sentence, self.inputs, self.details, self.difference
         body = column(*parts, STRETCH, spacing=10, margin=MARGIN)
         body.setStretchFactor(self.details, 1000)
         self._body = body
@@ -134,8 +133,8 @@ class ComparePage(Page):
         self._refresh()
 
     def _keep(self) -> None:
-        if chosen := self._chosen:
-            self.keeping.keep_result(replace(chosen, name=suggested_name(chosen.answer)) if chosen.solved else chosen)
+        if self._chosen:
+            self.keeping.keep_result(self._chosen)
 
     def _use_inputs(self) -> None:
         if self._chosen:
@@ -177,18 +176,27 @@ class ComparePage(Page):
 
 def _studied(atlas: Atlas, chosen: KeptResult, other: KeptResult | None) -> _Study:
     """Runs in a job."""
-    difference = compare_results(atlas, other, chosen) if other else None
-    sentence = difference.sentence if difference else chosen.sentence
     try:
-        now = chosen.on(atlas)
+        now: Applied | None = chosen.on(atlas)
+    except InputError:
+        now = None
+    difference = compare_results(atlas, other, chosen) if other else None
+    warnings = [words for result in filter(None, (chosen, other)) if (words := _what_changed(atlas, result))]
+    sentence = difference.sentence if difference else f"When found: {chosen.sentence}" if warnings else chosen.sentence
+    told = " ".join([sentence, *warnings])
+    shown = Shown(chosen.name, now.goal, now.result, told, current=not now.changes, kept=chosen) if now else None
+    if warnings and difference:
+        warnings.append("Each is compared as it was found.")
+    elif warnings and shown:
+        warnings.append("The map and the bars show it as it stands now.")
+    if shown and now and difference:
+        title = f"{short_name(chosen.name)} against {short_name(difference.first.name)}"
+        shown = replace(shown, title=title, overlay=difference_overlay(difference, now.result))
+    return _Study(sentence, " ".join(warnings), shown, difference)
+
+
+def _what_changed(atlas: Atlas, result: KeptResult) -> str:
+    try:
+        return " ".join(result.on(atlas).changes)
     except InputError as error:
-        return _Study(sentence, str(error), None, difference)
-    shown = Shown(chosen.name, now.goal, now.result, sentence, current=not now.changes, kept=chosen)
-    if difference is None:
-        warning = " ".join([*now.changes, "The map and the bars show it as it stands now."]) if now.changes else ""
-        return _Study(sentence, warning, replace(shown, sentence=" ".join([sentence, *now.changes])))
-    lost = counted(difference.off_the_map, "closed link is", "closed links are")
-    warning = f"Each result is as it was found. {lost} no longer on the map." if difference.off_the_map else ""
-    title = f"{short_name(chosen.name)} against {short_name(difference.first.name)}"
-    overlay = difference_overlay(difference, now.result)
-    return _Study(sentence, warning, replace(shown, title=title, overlay=overlay), difference)
+        return str(error)

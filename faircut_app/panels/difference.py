@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
+from faircut.atlas.naming import link_title
 from faircut.model import Lottery, Network, Plan
 from faircut.project.comparing import Difference, GroupDifference
 from faircut.text import amount, counted
@@ -80,7 +81,9 @@ class DifferenceDetails(QWidget):
     def show_difference(self, difference: Difference) -> None:
         say(self.inputs, "\n".join(difference.inputs) or "Both answer the same question, on the same map.")
         self._show_figures(difference)
-        links, of_first = (*difference.closed_by_second, *difference.closed_by_first), set(difference.closed_by_first)
+        atlas, of_first = self.document.project.atlas, set(difference.closed_by_first)
+        links = np.array([*difference.closed_by_second, *difference.closed_by_first], dtype=np.int64)
+        links = links[np.argsort(-atlas.network.costs[links], kind="stable")].tolist()
         shared = f"{len(difference.closed_by_both):,} shared"
         differing = counted(len(links), "closed link differs", "closed links differ")
         self._heading.setText(f"{differing}; {shared}" if links else f"No closed link differs; {shared}")
@@ -89,11 +92,11 @@ class DifferenceDetails(QWidget):
             return (difference.first if link in of_first else difference.second).name
 
         columns = [
-            Column("Between", self.document.project.network.link_name),
+            Column("Link, the dearest first", lambda link: link_title(atlas, link)),
             Column(
                 "Likelier in" if difference.by_chance else "Closed only in",
                 owner,
-                136,
+                124,
                 colour=lambda link: _FIRST_LINKS if link in of_first else _SECOND_LINKS,
             ),
         ]

@@ -22,6 +22,7 @@ from faircut_app.widgets.basics import (
     column,
     holder,
     label,
+    reveal,
     row,
     share_box,
     step,
@@ -172,6 +173,7 @@ class GoalStep(QWidget):
 
     def _toggle_advanced(self) -> None:
         self.advanced.setVisible(self.advanced.isHidden())
+        reveal(self.advanced)
         self.more.setText("Advanced ▸" if self.advanced.isHidden() else "Advanced ▾")
 
 

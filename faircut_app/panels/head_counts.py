@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 from faircut.model import Goal, Lottery, Plan
 from faircut.reporting.people import head_count, people_sentence
 from faircut.text import amount, counted
-from faircut_app.widgets.basics import ShortLabel, column, row, tooltip
+from faircut_app.widgets.basics import ShortLabel, column, label, row, tooltip
 
 
 class HeadCounts(QWidget):
@@ -17,7 +17,8 @@ class HeadCounts(QWidget):
         super().__init__()
         self._result: Plan | Lottery | None = None
         self.protected, self.exposed = ShortLabel(role="heading"), ShortLabel(role="heading")
-        self.protected_note, self.exposed_note, self.source = (ShortLabel(role="small") for _ in range(3))
+        self.protected_note, self.exposed_note = ShortLabel(role="small"), ShortLabel(role="small")
+        self.source = label(role="small")
         sides = (
             column(self.protected, self.protected_note, spacing=0),
             column(self.exposed, self.exposed_note, spacing=0),
@@ -37,8 +38,8 @@ class HeadCounts(QWidget):
             figure.setText(counted(round(share.people), "person", "people") if count.column else regions)
             note.setText(f"{word}, in {regions}" if count.column else word)
         blanks = f", blank for {counted(count.blanks, 'region')}" if count.blanks else ""
-        guessed = count.column and (count.column != goal.weight or blanks)
-        notes = ["On average." if average else "", f"People from the column {count.column}{blanks}." if guessed else ""]
+        source = f"People from the column {count.column}{blanks}." if count.column else ""
+        notes = ["On average." if average else "", source]
         self.source.setText(" ".join(filter(None, notes)))
         self.source.setVisible(any(notes))
         self.setToolTip(tooltip(people_sentence(goal, result)))

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import html
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt
+from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt, QTimer
 from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -28,6 +29,7 @@ from PySide6.QtWidgets import (
 from faircut_app.theme import icon
 
 STRETCH = None
+_LAYOUT_MILLISECONDS = 30
 Part = QWidget | QLayout | None
 _Widget = TypeVar("_Widget", bound=QWidget)
 
@@ -259,6 +261,15 @@ def scrolling(layout: QLayout) -> QScrollArea:
     result.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # It follows the focus of what it holds.
     result.setWidget(holder(layout))
     return result
+
+
+def reveal(widget: QWidget) -> None:
+    """Scroll to a part that has just been unfolded, once the layouts have made room for it."""
+    area = widget.parentWidget()
+    while area is not None and not isinstance(area, QScrollArea):
+        area = area.parentWidget()
+    if area is not None and not widget.isHidden():
+        QTimer.singleShot(_LAYOUT_MILLISECONDS, widget, partial(area.ensureWidgetVisible, widget, 0, 12))
 
 
 def clear(layout: QLayout) -> None:

@@ -27,7 +27,7 @@ Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 
 _ROOT = QModelIndex()
-_ROW_PIXELS = 22
+_ROW_PIXELS, _CELL_PADDING, _WIDEST_FIGURE, _ROWS_MEASURED = 22, 12, 150, 12
 # Qt takes seconds over a selection in more pieces than this.
 _MOST_RANGES = 500
 
@@ -143,6 +143,7 @@ class Table(QTableView):
         same_columns = [column.title for column in columns] == [column.title for column in self.rows.columns]
         if same_columns and np.array_equal(given, self._given):
             self.rows.columns = columns
+            self._fit_figures()
             self.viewport().update()
             return
         self._given = given
@@ -155,6 +156,17 @@ class Table(QTableView):
             )
             if column.width:
                 header.resizeSection(at, column.width)
+        self._fit_figures()
+
+    def _fit_figures(self) -> None:
+        """A name may be shortened, but a number with its end cut off says nothing."""
+        keys, header = self.rows.keys, self.horizontalHeader()
+        sample = keys[:: max(len(keys) // _ROWS_MEASURED, 1)].tolist() + keys[-1:].tolist()
+        for at, column in enumerate(self.rows.columns):
+            if column.numeric and column.width and sample:
+                longest = max((column.text(key) for key in sample), key=len)
+                needed = min(self.fontMetrics().horizontalAdvance(longest) + _CELL_PADDING, _WIDEST_FIGURE)
+                header.resizeSection(at, max(needed, header.sectionSize(at)))
 
     def show_at_least(self, rows: int) -> None:
         self.setMinimumHeight(self.horizontalHeader().sizeHint().height() + rows * _ROW_PIXELS + 4)

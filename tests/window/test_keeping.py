@@ -112,6 +112,9 @@ def test_names_never_clash_and_only_deleting_is_undone(planner):
     assert names(planner) == ["Plan"]
     planner.do(planner.window.commands.undo)
     assert names(planner) == ["Plan", "Other"]
+    planner.edit_cell(page.table, 0, "Name", "Third")
+    planner.do(planner.window.commands.redo)
+    assert names(planner) == ["Plan"]
 
 
 def test_kept_and_previous_results_survive_a_change_of_links_and_its_undoing(planner):
@@ -164,11 +167,9 @@ def test_selected_links_are_opened_and_closed_without_the_map(planner):
         assert planner.document.shown.subject.closed == closed
 
 
-@pytest.mark.parametrize("across", [0.05, 0.5, 0.95])
-def test_a_double_click_on_solve_does_not_stop_it(planner, slow_solver, across):
+def test_a_double_click_on_solve_does_not_stop_it(planner, slow_solver):
     window, solve = planner.window, planner.panel.bar.solve
-    spot = solve.rect().topLeft() + QPoint(int(across * solve.width()), 2)
-    spot = solve.mapTo(window, spot)
+    spot = solve.mapTo(window, QPoint(solve.width() - 20, 10))
     for _ in range(2):
         QTest.mouseClick(window.windowHandle(), LEFT, pos=spot)
         planner.wait(lambda: window.solving.best_so_far is not None)

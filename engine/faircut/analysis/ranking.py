@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
+
 from faircut.analysis.answer import Answer
 from faircut.model import Lottery, Plan
-from faircut.model.problem import compile_goal
 from faircut.model.tolerances import Precision
 
 _CHANCE_DIGITS = 6
@@ -28,7 +29,8 @@ def _merits(answer: Answer, other: Answer) -> tuple[object, ...]:
         return meets_goal, chances, no_dearer
     share = answer.share.share if answer.share else 0.0
     next_worst = sorted(group.share for group in result.groups) if answer.share and answer.settings.leximin else []
-    protected = float(compile_goal(result.network, answer.goal).weights @ ~result.exposed)
+    safe, weight = ~result.exposed[: result.network.region_count], answer.goal.weight
+    protected = math.fsum(result.network.numbers(weight)[safe]) if weight else safe.sum()
     return meets_goal, share, next_worst, no_dearer, protected
 
 

@@ -115,8 +115,8 @@ class KeptResult:
         now = plans[0]
         if isinstance(result, Lottery):
             lottery = Lottery(plans, result.probabilities, seal_off_cost=now.seal_off_cost)
-            return Applied(goal, lottery, _changes(result, lottery, numbers, unmoved))
-        return Applied(goal, now, _changes(result, now, numbers, unmoved))
+            return Applied(goal, lottery, _changes(self.name, result, lottery, numbers, unmoved))
+        return Applied(goal, now, _changes(self.name, result, now, numbers, unmoved))
 
 
 def suggested_name(answer: Answer) -> str:
@@ -169,8 +169,8 @@ def _check_fits(atlas: Atlas, network: Network) -> None:
         raise InputError("That result is for a map with other links, so it cannot be kept with this one.")
 
 
-def _changes(then: Plan | Lottery, now: Plan | Lottery, numbers: Ints, same_links: bool) -> tuple[str, ...]:
-    changes = [f"The map's {'costs' if same_links else 'links'} have changed since it was kept."]
+def _changes(name: str, then: Plan | Lottery, now: Plan | Lottery, numbers: Ints, same_links: bool) -> tuple[str, ...]:
+    changes = [f"The map's {'costs' if same_links else 'links'} have changed since “{name}” was found."]
     closed = list({link for plan in plans_of(then) for link in plan.closed})
     if gone := int((numbers[closed] < 0).sum()):
         changes.append(f"Of its {counted(len(closed), 'closed link')}, the map no longer has {gone:,}.")
@@ -180,6 +180,4 @@ def _changes(then: Plan | Lottery, now: Plan | Lottery, numbers: Ints, same_link
     pairs = zip(plans_of(then), plans_of(now), strict=True)
     if lost := {key for old, new in pairs for key in set(old.protected) - set(new.protected) if key in now.network}:
         changes.append(f"It no longer protects {counted(len(lost), 'region')} that it did.")
-    if then.status == "optimal":
-        changes.append("A cheaper one may exist now.")
     return tuple(changes)
