@@ -2,28 +2,22 @@
 
 from __future__ import annotations
 
-import unicodedata
 from itertools import islice
 
 from PySide6.QtCore import QModelIndex, QStringListModel, Qt, QTimer
-from PySide6.QtGui import QResizeEvent
+from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QAbstractItemView, QCompleter, QLineEdit, QListView, QListWidget, QWidget
 
 from faircut.model import Network
 from faircut.text import counted
 from faircut_app import edits
 from faircut_app.map.tools import MapTools, Tool
-from faircut_app.widgets.basics import STRETCH, button, column, label, row, step
+from faircut_app.panels.outbreak_rule import OutbreakRule
+from faircut_app.panels.searching import folded
+from faircut_app.widgets.basics import STRETCH, button, column, label, named, row, step
 from faircut_app.workspace import Workspace
 
 _MOST_MATCHES, _MOST_CHIPS, _MOST_CHIP_ROWS = 12, 300, 3
-
-
-def _folded(text: str) -> str:
-    """Without case or accents, so that "nzere" finds Nzérékoré."""
-    if text.isascii():
-        return text.lower()
-    return "".join(mark for mark in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(mark))
 
 
 class OutbreakStep(QWidget):
@@ -34,6 +28,7 @@ class OutbreakStep(QWidget):
         self._matches: list[int] = []
         self._listed: object = None
         self.search, self._suggestions = QLineEdit(placeholderText="Search for a region"), QStringListModel(self)
+        named(self.search, "Search for a region to add to the outbreak")
         self._completer = QCompleter(self._suggestions, self)
         self._completer.setCompletionMode(QCompleter.CompletionMode.UnfilteredPopupCompletion)
         self._completer.setWidget(self.search)
@@ -44,9 +39,13 @@ class OutbreakStep(QWidget):
             "Pick on the map", lambda: tools.use(Tool.SELECT if tools.tool is Tool.OUTBREAK else Tool.OUTBREAK)
         )
         self.pick.setCheckable(True)
-        self._clear = button("Clear", lambda: self.document.set_goal("Clear the outbreak", outbreak=()), "link")
+        self._clear = button("Clear", self._clear_all, "link")
+        self.rule = OutbreakRule(space)
+        self.from_cases = button("From cases…", self.rule.begin, "link")
+        self.from_cases.setToolTip("Mark every region where a column of cases reaches a threshold.")
+        self.rule.shown_changed.connect(lambda shown: self.from_cases.setVisible(not shown))
         self._count = label(role="muted", wrap=False)
-        self.chips = QListWidget()
+        self.chips = named(QListWidget(), "Outbreak regions")
         self.chips.setObjectName("chips")
         self.chips.setFlow(QListView.Flow.LeftToRight)
         self.chips.setSpacing(2)
@@ -56,10 +55,16 @@ class OutbreakStep(QWidget):
         self.chips.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.chips.setToolTip("Click a region to take it out of the outbreak.")
         self.chips.clicked.connect(self._unmark)
-        heading = step(2, "Outbreak", STRETCH, self._count, self._clear)
-        self.setLayout(column(heading, row(self.search, self.pick), self.chips, spacing=4))
+        for key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace, Qt.Key.Key_Return):
+            shortcut = QShortcut(QKeySequence(key), self.chips, context=Qt.ShortcutContext.WidgetShortcut)
+            shortcut.activated.connect(lambda: self._unmark(self.chips.currentIndex()))
+        heading = step(2, "Outbreak", STRETCH, self._count, self.from_cases, self._clear)
+        self.setLayout(column(heading, row(self.search, self.pick), self.rule, self.chips, spacing=4))
         self.document.changed.connect(self._refresh)
         tools.changed.connect(lambda: self.pick.setChecked(tools.tool is Tool.OUTBREAK))
+
+    def _clear_all(self) -> None:
+        self.document.set_goal("Clear the outbreak", outbreak=(), outbreak_column=None)
 
     def _refresh(self) -> None:
         project = self.document.project
@@ -85,11 +90,11 @@ class OutbreakStep(QWidget):
             self.chips.setFixedHeight(min(last.top() - first.top() + pitch, _MOST_CHIP_ROWS * pitch) + 4)
 
     def _suggest(self, text: str) -> None:
-        network, wanted = self.document.project.network, _folded(text.strip())
+        network, wanted = self.document.project.network, folded(text.strip())
         if self._index is None or self._index[0].names is not network.names:
             self._index = (
                 network,
-                [_folded(f"\n{name}\n{key}\n") for name, key in zip(network.names, network.region_ids, strict=False)],
+                [folded(f"\n{name}\n{key}\n") for name, key in zip(network.names, network.region_ids, strict=False)],
             )
         # Whole names and ids first, then beginnings, then anything that contains the text.
         found = (
@@ -130,6 +135,8 @@ class OutbreakStep(QWidget):
 
     def _unmark(self, index: QModelIndex) -> None:
         goal = self.document.project.goal
+        if not index.isValid():
+            return
         after = edits.with_outbreak(goal, [goal.outbreak[index.row()]], False)
         # The list is rebuilt, which must wait until it has finished with the click.
         QTimer.singleShot(0, self, lambda: self.document.edit_goal("Unmark the outbreak", after))

@@ -35,9 +35,9 @@ LINK_COLUMNS = {"layer": np.int64, "feature": np.int64, "x": float, "y": float, 
 
 def link_table(layer: Any, feature: Ints, tail: Ints, head: Ints, cost: Floats, places: Floats) -> pd.DataFrame:
     """Links while a map is being assembled: `Atlas.links` with the network's three columns beside it."""
-    table = pd.DataFrame({"feature": feature, "tail": tail, "head": head}, dtype=np.int64)
-    table = table.assign(layer=layer, cost=cost, x=places[:, 0], y=places[:, 1])
-    return table.astype({"layer": np.int64, "cost": float})
+    whole = {"layer": np.broadcast_to(layer, len(feature)), "feature": feature, "tail": tail, "head": head}
+    numbers = {name: np.asarray(values, dtype=np.int64) for name, values in whole.items()}
+    return pd.DataFrame(numbers | {"cost": np.asarray(cost, dtype=float), "x": places[:, 0], "y": places[:, 1]})
 
 
 @dataclass(frozen=True, eq=False)

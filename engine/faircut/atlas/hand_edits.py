@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from faircut.atlas.atlas import Atlas
-from faircut.numeric import is_blank
+from faircut.numeric import is_blank, is_number
 from faircut.text import amount
 
 
@@ -34,4 +34,6 @@ def hand_edits(atlas: Atlas) -> list[str]:
 def shown(cell: object) -> str:
     if is_blank(cell):
         return "blank"
-    return amount(float(cell)) if isinstance(cell, int | float | np.number) else repr(str(cell))
+    if isinstance(cell, int | float | np.number):
+        return amount(float(cell))
+    return str(cell) if is_number(cell) else repr(str(cell))

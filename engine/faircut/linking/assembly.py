@@ -29,7 +29,8 @@ def links_of(atlas: Atlas) -> pd.DataFrame:
 def with_links(atlas: Atlas, links: pd.DataFrame) -> Atlas:
     links = links.sort_values("layer", kind="stable", ignore_index=True)
     network = replace(atlas.network, tails=links["tail"], heads=links["head"], costs=links["cost"])
-    return replace(atlas, network=network, links=links.reindex(columns=list(LINK_COLUMNS)).astype(LINK_COLUMNS))
+    kept = {name: links[name].to_numpy(kind) for name, kind in LINK_COLUMNS.items() if name in links}
+    return replace(atlas, network=network, links=pd.DataFrame(kept))
 
 
 def with_layer(atlas: Atlas, built: BuiltLayer) -> Atlas:

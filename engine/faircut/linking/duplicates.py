@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
+
 import numpy as np
 import pandas as pd
 import shapely
 
-from faircut.arrays import Ints
+from faircut.arrays import Floats, Ints
 from faircut.atlas.atlas import Atlas
 from faircut.atlas.findings import Finding, Remedy
 from faircut.text import counted
@@ -15,15 +17,21 @@ _ALIKE_METRES = 5
 
 
 def duplicate_findings(atlas: Atlas) -> list[Finding]:
-    """A link repeats another if its line does, or in tables its whole row. Within a layer, the cells must too."""
+    """A link repeats another if its line does. A table's row, or a straight direct line, must repeat its cells too."""
     owners = atlas.links["layer"].to_numpy(dtype=np.int64)
     layers = [at for at, layer in enumerate(atlas.layers) if layer.kind != "borders" and not layer.is_drawn]
     # A table reports its own repeated rows.
     if not layers or (len(layers) == 1 and atlas.layers[layers[0]].kind == "table"):
         return []
-    links = pd.concat([_signed(atlas, at, np.flatnonzero(owners == at)) for at in layers])
+    routes = np.zeros(len(owners), np.uint64)
+    for at in layers:
+        routes[owners == at] = _routes(atlas, at, np.flatnonzero(owners == at))
+    suspect = pd.Series(routes).duplicated(keep=False).to_numpy() & np.isin(owners, layers)
+    if not suspect.any():
+        return []
+    links = pd.concat([_signed(atlas, at, np.flatnonzero(suspect & (owners == at)), routes) for at in layers])
     links["first"] = links.groupby("route")["layer"].transform("min")
-    earliest = links.groupby(["layer", "route", "cells"])["row"].transform("min")
+    earliest = links.groupby(["layer", "route", "service"])["row"].transform("min")
     within = (links["row"] != earliest) & links["is_line"]
     findings = []
     for (first, at), repeats in links[(links["first"] < links["layer"]) | within].groupby(["first", "layer"]):
@@ -46,26 +54,41 @@ def duplicate_findings(atlas: Atlas) -> list[Finding]:
     return findings
 
 
-def _signed(atlas: Atlas, at: int, links: Ints) -> pd.DataFrame:
-    """For each of a layer's links: checksums of its route and of its row's cells."""
-    layer, network = atlas.layers[at], atlas.network
-    features = layer.features.iloc[atlas.links["feature"].to_numpy(dtype=np.int64)[links]]
-    lines, ends = np.asarray(features.geometry.array), np.sort([network.tails[links], network.heads[links]], axis=0)
-    step = atlas.plane.length(_ALIKE_METRES, 1e-3)
-    outline = np.nan_to_num(np.round(np.column_stack([shapely.bounds(lines), shapely.length(lines)]) / step))
-    route = _checksums(pd.DataFrame(np.column_stack([outline, ends.T]) + 0.0))
-    signed = pd.DataFrame({"layer": at, "row": features.index, "route": route, "is_line": layer.kind != "table"}, links)
-    # A straight line says no more than its ends do, and a flight and a railway may have the same.
-    straight = shapely.get_num_coordinates(lines) <= 2
-    cells, needed = np.zeros(len(links), np.uint64), straight | signed["route"].duplicated(keep=False).to_numpy()
-    cells[needed] = _checksums(pd.DataFrame(features[needed].drop(columns=features.geometry.name)))
+def _lines(atlas: Atlas, at: int, links: Ints) -> np.ndarray:
+    return np.asarray(atlas.layers[at].features.geometry.array)[atlas.links["feature"].to_numpy(np.int64)[links]]
+
+
+def _routes(atlas: Atlas, at: int, links: Ints) -> np.ndarray:
+    """A checksum of each link's two ends, and of its line's extent and length."""
+    lines, network = _lines(atlas, at, links), atlas.network
+    ends = np.sort([network.tails[links], network.heads[links]], axis=0)
+    return _checksums([*_rounded(atlas, [*shapely.bounds(lines).T, shapely.length(lines)]), *ends])
+
+
+def _signed(atlas: Atlas, at: int, links: Ints, routes: np.ndarray) -> pd.DataFrame:
+    """Links of two layers are the same if their `route` is. Within a layer, their `service` must be too."""
+    layer, lines, route = atlas.layers[at], _lines(atlas, at, links), routes[links]
+    features = layer.features.iloc[atlas.links["feature"].to_numpy(np.int64)[links]]
     # A line that retraces another backwards is the other direction, which its layer reports.
-    start = np.nan_to_num(np.round(shapely.bounds(shapely.get_point(shapely.get_geometry(lines, 0), 0)) / step))
-    bare = straight & (layer.kind != "surface")
-    return signed.assign(route=np.where(bare, route ^ cells, route), cells=cells ^ _checksums(pd.DataFrame(start)))
+    service = _checksums(_rounded(atlas, shapely.bounds(shapely.get_point(shapely.get_geometry(lines, 0), 0)).T))
+    if layer.kind != "surface":
+        columns = [name for name in features.columns if name not in (features.geometry.name, "fid")]
+        cells = _checksums([service * 0, *(features[name].to_numpy() for name in columns)])
+        # A straight line says no more than its ends do, and a flight and a railway may have the same.
+        route, service = np.where(shapely.get_num_coordinates(lines) <= 2, route ^ cells, route), service ^ cells
+    columns_of_links = {"layer": at, "row": features.index, "route": route, "service": service}
+    return pd.DataFrame(columns_of_links | {"is_line": layer.kind != "table"}, links)
 
 
-def _checksums(table: pd.DataFrame) -> np.ndarray:
-    if table.empty:
-        return np.zeros(len(table), np.uint64)
-    return pd.util.hash_pandas_object(table, index=False).to_numpy()
+def _rounded(atlas: Atlas, lengths: Iterable[Floats]) -> list[Ints]:
+    step = atlas.plane.length(_ALIKE_METRES, 1e-3)
+    return [np.round(np.nan_to_num(values) / step).astype(np.int64) for values in lengths]
+
+
+def _checksums(columns: Sequence[np.ndarray]) -> np.ndarray:
+    sums = np.zeros(len(columns[0]), np.uint64)
+    for cells in columns:
+        sums = pd.util.hash_array(sums) ^ pd.util.hash_array(
+            cells.astype(str).astype(object) if cells.dtype == object else cells
+        )
+    return sums

@@ -21,7 +21,7 @@ from faircut.project import state_table
 from faircut.project.checks import MALFORMED, check_map_and_goal, check_results
 from faircut.project.columns import Json, to_json_text
 from faircut.project.kept_records import kept_from, kept_record
-from faircut.project.layers import needed_tables, table_names, write_atlas
+from faircut.project.layers import LINK_FIELDS, needed_tables, table_names, write_atlas
 from faircut.project.outside_edits import after_edits, carried_goal, noting
 from faircut.project.records import goal_from, goal_record, results_record, with_results
 from faircut.project.restoring import Restorer
@@ -29,6 +29,7 @@ from faircut.project.spread_records import setup_from, setup_record
 from faircut.project.state import Project
 from faircut.project.state_table import FORMAT_VERSION, NewerFormat, Rows
 from faircut.reporting.cover import Cover
+from faircut.text import listed
 
 # The digests of layers that a GIS edited and that this process has opened. Saving over any others would lose edits.
 _edits_seen: set[str] = set()
@@ -92,10 +93,16 @@ def check_can_save(path: str | Path, inputs: Inputs = ()) -> None:
     check_save(path, inputs)
     if not is_project(path):
         return
-    unseen = False
+    unseen, added = False, []
     with suppress(NewerFormat, *MALFORMED), geopackage.peeking(Path(path)) as database:
         values = state_table.values_of(state_table.read_rows(database))
         unseen = _edits(database, values) not in {None, *_edits_seen}
+        added = [row[1] for row in database.execute("PRAGMA table_info(links)") if row[1] not in LINK_FIELDS]
+    if added:
+        raise InputError(
+            f"Cannot write {path}: its layer 'links' has fields that another program added ({listed(added)}), "
+            "and saving would remove them. Choose another name."
+        )
     if unseen:
         raise InputError(
             f"Cannot write {path}: its layers were edited in another program, and saving would undo that. "

@@ -37,6 +37,7 @@ _STORED_APART += ("edited_cells", "deleted", "waiting")
 PLAIN_FIELDS = tuple(field.name for field in fields(Atlas) if field.name not in _STORED_APART)
 # What a finding is about if it holds only until the next save.
 UNSAVED_EDITS = "edits outside FairCut"
+LINK_FIELDS = ("fid", "geom", "geometry", "link", "from", "to", "cost", "layer", "feature", "layer_cost")
 _CHUNK = 2000
 
 

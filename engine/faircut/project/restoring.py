@@ -22,11 +22,10 @@ from faircut.linking.ids import id_text
 from faircut.model import Network
 from faircut.project.adopting import with_settings
 from faircut.project.columns import Json, restored
-from faircut.project.layers import PLAIN_FIELDS, split, table_names
+from faircut.project.layers import LINK_FIELDS, PLAIN_FIELDS, split, table_names
 from faircut.project.source_records import edits_from, rows_from, source_from
 from faircut.text import counted, listed
 
-_LINK_FIELDS = ("link", "from", "to", "cost", "layer", "feature", "layer_cost", "geometry")
 _SOURCE_FIELDS = ("source_row", "source_cost", "source_feature")
 
 
@@ -187,8 +186,10 @@ class Restorer:
         return table.astype({"layer": np.int64})
 
     def _note_added_fields(self, fields: Iterable[str]) -> None:
-        if added := [name for name in fields if name not in _LINK_FIELDS]:
-            self.losses.append(f"Fields added to 'links' are not read, and a save removes them: {listed(added)}.")
+        if added := [name for name in fields if name not in LINK_FIELDS]:
+            self.losses.append(
+                f"Fields added to 'links' are not read, so save the project under another name: {listed(added)}."
+            )
 
 
 def _in_feature_order(table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
