@@ -65,5 +65,5 @@ def test_a_saved_project_takes_tomorrow_s_cases(run, tmp_path):
     today = run(f"solve {MAP} {grid} --join cases.csv --outbreak-column cases --outbreak-at-least 10 --save p.gpkg")
     assert (today["groups"][0]["total"], "A" in today["protected"]) == (600, False)
     os.utime(written("code,cases\nC,10\n", cases), (1e9, 1e9))
-    assert run("solve p.gpkg --reload")["protected"] == ["A", "D", "E", "F"]
+    assert run("solve p.gpkg --reload")["protected"] == ["A", "B", "D", "E", "F"]
     assert "switched off" in run("solve p.gpkg --switch-off links", 2)
