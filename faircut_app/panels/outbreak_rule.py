@@ -12,7 +12,7 @@ from faircut.errors import InputError
 from faircut.linking.case_counts import case_counts
 from faircut.model import Network
 from faircut.project import editing
-from faircut_app.panels.columns import column_options
+from faircut_app.columns import column_options
 from faircut_app.widgets.basics import Choice, IconButton, Number, label, named, row
 from faircut_app.workspace import Workspace
 

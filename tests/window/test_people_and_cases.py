@@ -22,7 +22,10 @@ def dialog_of(user):
 @pytest.fixture
 def asked(planner, tmp_path):
     bands = [[[1, 1, 1, 1]], [[100, 200, 300, 50]]]
-    add_raster(planner.panel.outbreak.space, written_grid(tmp_path / "people.tif", bands, Affine(0.1, 0, 8, 0, -0.1, 47.1)))
+    add_raster(
+        planner.panel.setup.outbreak.space,
+        written_grid(tmp_path / "people.tif", bands, Affine(0.1, 0, 8, 0, -0.1, 47.1)),
+    )
     dialog = dialog_of(planner)
     assert not dialog.confirm.isEnabled()
     planner.choose(dialog.values, "counts")
@@ -54,7 +57,7 @@ def test_stop_leaves_the_map_as_it_was(planner, asked, monkeypatch):
 def test_the_outbreak_comes_from_a_column_at_a_threshold(planner, tmp_path):
     table = JoinSource(written("code,cases\nB,10\nC,2\n", tmp_path / "cases.csv"))
     planner.open(editing.add_layer(planner.project, table).project)
-    step = planner.panel.outbreak
+    step = planner.panel.setup.outbreak
     planner.click(step.from_cases)
     assert step.rule.column.itemText(1) == "cases"
     planner.choose(step.rule.column, "cases")
