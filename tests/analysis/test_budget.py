@@ -6,6 +6,7 @@ import pytest
 
 import faircut
 from faircut import Goal, Group, Infeasible, InputError, MethodError
+from faircut.analysis.sentences import budget_sentence
 from tests.support import oracles
 from tests.support.graphs import network_of, random_question, ties_question, with_sharing_groups
 
@@ -74,6 +75,16 @@ def test_leximin_chooses_which_group_to_leave_behind():
 def test_the_plan_is_the_cheapest_for_its_share(budget, share, cost):
     found = faircut.best_share(PATH, Goal(["0"]), budget)
     assert (found.share, found.plan.cost, found.proved) == (share, cost, True)
+
+
+def test_a_budgets_sentence_claims_only_what_was_proved_and_names_the_share():
+    goal = Goal(["0"], [Group("near", {"1", "2"}), Group("far", {"3"}, target=0)])
+    found, stopped = faircut.best_share(PATH, goal, 3), faircut.Control()
+    assert "protects at least half of near." in budget_sentence(replace(goal, target=found.share), found)
+    stopped.stop()
+    found = faircut.best_share(PATH, goal, 3, control=stopped)
+    assert not found.proved and "cannot" not in budget_sentence(replace(goal, target=found.share), found)
+    assert faircut.next_steps(replace(goal, target=0), found.plan, control=stopped)
 
 
 def test_what_a_budget_cannot_take_is_refused():

@@ -27,6 +27,14 @@ def test_a_target_of_zero_on_fractions_costs_nothing(method):
     assert faircut.solve(path, Goal(["0"], [Group("old", count_column="old")], 0), method=method).cost == 0
 
 
+@EXACT
+def test_tiny_costs_with_nothing_to_spend(method):
+    path = network_of([(0, 1, 1e-3), (1, 2, 2e-6), (2, 3, 1e-3)])
+    assert faircut.solve(path, Goal(["0"], target=0), method=method).cost == 0
+    shares = [faircut.best_share(path, Goal(["0"]), budget, method=method).share for budget in (0, 1e-7, 2e-6)]
+    assert shares == [0, 0, 0.5] and faircut.best_chances(path, Goal(["0"]), 1e-7).lottery.budget == 0
+
+
 def test_georgias_curve_starts_at_zero_and_a_small_budget_is_possible():
     pytest.importorskip("geopandas")
     project = faircut.load_sample("georgia")

@@ -76,7 +76,7 @@ def best_share(
     search = ShareSearch(base, sharing, sealed, budget, method, run)
     floors: Shares = dict.fromkeys(sharing, Fraction(0))
     if (best := search.find(floors, control, 1)) is None:
-        raise nothing_fits(budget, search.is_refuted(floors), "the groups' own targets")
+        raise nothing_fits(budget, search.is_refuted(floors), "keeps the locks and the groups' own targets")
     first = control.within(control.remaining * _TIME_FOR_COMMON_SHARE) if leximin else control
     best, bound = search.raise_together(floors, sharing, best, first)
     floors, leximin_proved = search.at_least(floors, sharing, best.least(sharing)), None
@@ -104,8 +104,9 @@ def check_budget(budget: float) -> None:
 
 
 def nothing_fits(budget: float, refuted: bool, demand: str) -> Infeasible:
-    found = "exists" if refuted else "was found in time"
+    if refuted:
+        return Infeasible(f"No plan within a budget of {amount(budget)} {demand}. Raise the budget, or ask for less.")
     return Infeasible(
-        f"No plan within a budget of {amount(budget)} {found} that keeps the locks and {demand}. "
-        "Raise the budget, or ask for less."
+        f"The search ended before it found a plan within a budget of {amount(budget)} that {demand}. "
+        "One may exist: allow more time."
     )

@@ -10,14 +10,14 @@ import numpy as np
 from faircut.analysis.budget import check_budget, nothing_fits
 from faircut.control import Control
 from faircut.errors import MethodError
-from faircut.model import Goal, Lottery, Network
+from faircut.model import Goal, Locks, Lottery, Network
 from faircut.model.feasibility import check_feasible
 from faircut.model.problem import compile_lottery_goal
 from faircut.model.settings import DEFAULT_EPSILON, DEFAULT_TIME_LIMIT
 from faircut.solvers.api import cut_within, prepare_run
 from faircut.solvers.methods import LOTTERY_METHODS
 from faircut.solvers.shared.judging import Judge
-from faircut.text import json_number
+from faircut.text import amount, json_number
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,9 @@ def best_chances(
     if not instance.precision(budget).within(instance.cut_cost(first), budget):
         verdict = cut_within(instance, budget, method, run)
         if verdict.cut is None:
-            raise nothing_fits(budget, verdict.refuted, "the least to protect")
+            least = f"protects at least {amount(goal.protect_at_least)}" if goal.protect_at_least else ""
+            demand = " and ".join(filter(None, [least, "" if goal.locks == Locks() else "keeps the locks"]))
+            raise nothing_fits(budget, verdict.refuted, demand)
         first = verdict.cut
     regions = instance.cut_of(np.arange(network.node_count) < network.region_count) & ~instance.sealed()
     mixture, proved = leximin_lottery(instance, regions, first, replace(run, budget=budget))

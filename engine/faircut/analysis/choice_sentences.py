@@ -38,7 +38,8 @@ def alternatives_sentence(found: Alternatives) -> str:
     if not found.plans:
         return f"No other plan {margin} {'exists' if found.proved else 'was found'}, short of adding needless closures."
     shared = len(found.shared)
-    common = f"All of them share {counted(shared, 'closure')} with this plan" if shared else "No closure is in them all"
+    who = "It shares" if len(found.plans) == 1 else "All of them share"
+    common = f"{who} {counted(shared, 'closure') if shared else 'no closure'} with this plan"
     return f"{counted(len(found.plans), 'other plan')} {margin}. {common}."
 
 

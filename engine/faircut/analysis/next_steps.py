@@ -71,7 +71,8 @@ def next_steps(
     most, start = weights[~check_feasible(problem).exposed].sum(), weights[~plan.exposed].sum()
     steps: list[Step] = []
     protected = start
-    while len(steps) < count and tally.more_than(protected) <= most and not control.over:
+    # Even with no time left there is a first step, if only sealing off, so that no steps means that none exists.
+    while len(steps) < count and tally.more_than(protected) <= most and not (steps and control.over):
         control.report(Progress("Finding what a little more would buy", len(steps) / count))
         wanted = max(tally.more_than(protected), protected + _LEAST_GAIN * (most - protected)) + tally.allowance
         part = control.within(control.remaining / (count - len(steps)), quiet=True)

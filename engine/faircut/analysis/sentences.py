@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -27,6 +28,8 @@ MODEL_LIMITS = (
 
 def share_words(share: float) -> str:
     """Write a promised share, never rounding it up."""
+    if 0 < share < 0.0001:
+        return f"{share * 100:.1g}%"
     return "half" if share == 0.5 else percent(math.floor(share * 10_000 + 1e-7) / 10_000)
 
 
@@ -34,10 +37,14 @@ def _closing(plan: Plan) -> str:
     return f"Close {counted(len(plan.closed), 'link')} (cost {plan.network.cost_text(plan.cost)})"
 
 
-def _demand(goal: Goal) -> str:
-    whom = f"every {goal.group_noun}" if goal.groups else "the people" if goal.weight else "the regions"
+def _whom(goal: Goal) -> str:
     if len(goal.groups) == 1:
-        whom = goal.groups[0].name
+        return goal.groups[0].name
+    return f"every {goal.group_noun}" if goal.groups else "the people" if goal.weight else "the regions"
+
+
+def _demand(goal: Goal) -> str:
+    whom = _whom(goal)
     targets = {goal.target if group.target is None else group.target for group in goal.groups} or {goal.target}
     if len(targets) > 1:
         return f"{whom}'s target share"
@@ -66,6 +73,8 @@ def plan_sentence(goal: Goal, plan: Plan) -> str:
     if plan.status == "short":
         short = listed(group.name for group in plan.groups if not group.met)
         return f"{_closing(plan)}. This falls a little short for {short}, as the method permits."
+    if not plan.closed and not any(group.required for group in plan.groups):
+        return "Close nothing: the goal asks for no share to be protected."
     if not plan.closed:
         return f"Close nothing: as things stand, the outbreak cannot reach {_demand(goal)}."
     return f"{_closing(plan)} to protect {_demand(goal)}. {_proof(plan, 'plan')}{_widest(plan)}"
@@ -81,14 +90,17 @@ def budget_sentence(goal: Goal, best: BestShare) -> str:
     """Say what a budget buys. `goal` has the share that was reached as its target."""
     more = f"A greater share may be possible, up to {percent(best.share_bound)}."
     proof = "No plan within the budget promises more." if best.proved else more
-    if best.leximin is not None:
+    if best.leximin is not None and best.plan.closed:
         proof += " The rest goes to the next-worst in turn" + ("." if best.leximin else ", but may not be best spent.")
     budget = f"A budget of {best.plan.network.cost_text(best.budget)}"
+    sharing = replace(goal, groups=tuple(group for group in goal.groups if group.target is None))
+    own = " with no target of its own" if len(goal.groups) > len(sharing.groups) > 1 else ""
     if not best.share:
         spent = f" {_closing(best.plan)}." if best.plan.closed else ""
-        return f"{budget} cannot protect a share of every {goal.group_noun}.{spent} {proof}"
+        verdict = "cannot protect" if best.proved else "has not yet been found to protect"
+        return f"{budget} {verdict} a share of {_whom(sharing)}{own}.{spent} {proof}"
     action = _closing(best.plan) if best.plan.closed else "Close nothing"
-    return f"{budget} protects {_demand(goal)}. {action}. {proof}"
+    return f"{budget} protects {_demand(sharing)}{own}. {action}. {proof}"
 
 
 def chances_sentence(goal: Goal, best: BestChances) -> str:
@@ -98,7 +110,11 @@ def chances_sentence(goal: Goal, best: BestChances) -> str:
     hopeless, helped = np.flatnonzero(outside & (chances == 0)), chances[outside & (chances > 0)]
     budget = f"A budget of {network.cost_text(best.budget)}"
     if not len(helped):
-        return f"{budget} protects no region. {'No plan within it can' if best.proved else 'More time might'}."
+        return (
+            f"{budget} cannot protect any region."
+            if best.proved
+            else "No plan that protects a region was found in time."
+        )
     least = share_words(min(helped.min() + CHANCE_TOLERANCE, 1)).replace("half", "50%")
     chance = "certain protection" if least == "100%" else f"at least a {least} chance of protection"
     but = f" but {listed((network.names[at] for at in hopeless), 3)}" if len(hopeless) else ""

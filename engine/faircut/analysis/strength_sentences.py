@@ -22,11 +22,13 @@ def weak_points_sentence(goal: Goal, plan: Plan, points: Sequence[WeakPoint]) ->
     fatal, worst = sum(point.breaks_goal for point in points), points[0]
     if not fatal:
         return "The goal still holds if any one closure fails."
-    some = "any one" if fatal == len(points) else "a certain one" if fatal == 1 else f"any of {fatal:,}"
-    which = "its one closure" if len(points) == 1 else f"{some} of its {len(points):,} closures"
+    harm = exposure_words(goal, worst)
+    if len(points) == 1:
+        return f"The plan misses its goal if its one closure fails, which would expose {harm}."
+    which = "any" if fatal == len(points) else f"{fatal:,}"
     return (
-        f"The plan misses its goal if {which} fails. The worst, {plan.network.link_name(worst.link)}, would expose "
-        f"{exposure_words(goal, worst)}."
+        f"The plan misses its goal after a single failure at {which} of its {len(points):,} closures. The worst, "
+        f"{plan.network.link_name(worst.link)}, would expose {harm}."
     )
 
 
@@ -34,8 +36,8 @@ def backup_sentence(backup: Backup) -> str:
     """Say what a backup line costs, whether that is the least, and whom it cannot cover."""
     cost, helpless = backup.combined.network.cost_text, backup.beyond_help
     fatal = len({link for links in helpless.values() for link in links})
-    which = "one closure" if fatal == 1 else f"any of {fatal:,} closures"
-    cause = f"if {which} at the outbreak's own edge fails, since what lies just beyond is too much to lose"
+    which = "one of the closures" if fatal == 1 else f"any of {fatal:,} closures"
+    cause = f"if {which} fails, since no further closure can shield what lies just beyond"
     but = f" No backup exists for {listed(helpless, 4)} {cause}." if helpless else ""
     if not backup.links:
         return f"Further closures would not help.{but}" if helpless else "No backup line is needed."

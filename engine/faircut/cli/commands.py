@@ -19,6 +19,7 @@ from faircut.control import Control
 from faircut.errors import InputError
 from faircut.exporting.project_marker import is_project
 from faircut.model import Lottery, Plan
+from faircut.model.labels import label_warnings
 from faircut.model.lottery import draw_index
 from faircut.project.file import open_project
 from faircut.project.state import Project
@@ -64,8 +65,9 @@ def inspect(args: Namespace, control: Control) -> Report:
     ]
 
 
-def _warnings(project: Project) -> dict[str, list[str]]:
-    return {"warnings": [finding.message for finding in project.atlas.findings]}
+def _warnings(args: Namespace, project: Project) -> dict[str, list[str]]:
+    labels = [warning for column in dict.fromkeys(args.group_by) for warning in label_warnings(project.network, column)]
+    return {"warnings": [*(finding.message for finding in project.atlas.findings), *labels]}
 
 
 def _headlines(project: Project, found: Answer) -> list[str]:
@@ -92,7 +94,7 @@ def solve(args: Namespace, control: Control) -> Report:
     found = with_alternatives(found, count, within, control) if others else found
     plan = found.result
     assert isinstance(plan, Plan)
-    data = (found.share.to_json() if found.share else plan.to_json()) | _warnings(project)
+    data = (found.share.to_json() if found.share else plan.to_json()) | _warnings(args, project)
     text = _headlines(project, found)
     if found.comparison:
         data["comparison"] = found.comparison.to_json()
@@ -120,7 +122,7 @@ def lottery(args: Namespace, control: Control) -> Report:
     found = replace(answer(project.network, project.goal, project.settings, control), draw_seed=args.draw)
     odds = found.result
     assert isinstance(odds, Lottery)
-    data = (found.chances.to_json() if found.chances else odds.to_json()) | _warnings(project)
+    data = (found.chances.to_json() if found.chances else odds.to_json()) | _warnings(args, project)
     text = [*_headlines(project, found), lottery_table(odds)]
     exported: Plan | Lottery = odds
     if found.drawn is not None:

@@ -55,7 +55,8 @@ def most_protective(instance: Instance, cheapest: Outcome, run: Run) -> tuple[Ma
     """
     best, meter = with_free_ground(instance, cheapest.cut), new_meter()
     weights, tally = tallied(instance.weights)
-    if not weights @ best:
+    # The graph is connected, so only one cut costs nothing.
+    if not weights @ best or best.all():
         return best, True
     work = max(_LEAST_WORK, _SHARE_OF_WORK * cheapest.work)
     search = ValueSearch(instance, weights, instance.cut_cost(best), best, run.seed, meter)

@@ -55,7 +55,7 @@ def scale_costs(costs: Floats, ceiling: float, size: int) -> tuple[Scale, Ints]:
     """Scale for plans that cost up to `ceiling`. Dearer links are capped, since no such plan closes them."""
     unit = Precision.of(costs, ceiling).unit
     capped = np.minimum(costs, 2 * ceiling + float(unit or 0))
-    finest = max(Fraction(ceiling) / _SCALED_CEILING, Fraction(capped.sum()) / (LARGEST_TOTAL // 2))
+    finest = max(Fraction(max(ceiling, unit or 0)) / _SCALED_CEILING, Fraction(capped.sum()) / (LARGEST_TOTAL // 2))
     if unit and Fraction(capped.sum()) / unit < LARGEST_TOTAL:
         # Links above the ceiling need not be multiples of the unit, and must not round to within it.
         beyond = Scale(unit, 1, True).limit(ceiling) + 1
