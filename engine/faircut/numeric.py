@@ -22,6 +22,8 @@ _NO_VALUE = frozenset(
 _PERCENTAGE = re.compile(r"-?[0-9]+\.[0-9]+ ?%")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _DECORATION = re.compile(r"^[\s'$€£¥₹]+|[\s$€£¥₹%]+$")
+# Unicode's normal form would make a last digit of a footnote's mark, such as ¹ or ①.
+_FOOTNOTE_DIGIT = re.compile("[¹²³\u2070-\u2089\u2460-\u24ff]")
 _PLAIN = re.compile(r"[+-]?\d+([eE][+-]?\d+)?")
 _POINTED = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _WRITTEN = {
@@ -48,7 +50,8 @@ def is_number(cell: object) -> bool:
 
 
 def _bare(text: str) -> str:
-    text = unicodedata.normalize("NFKC", text).replace("−", "-")
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", _FOOTNOTE_DIGIT.sub("*", text)).replace("−", "-")
     return _SPACED_THOUSANDS.sub("", _DECORATION.sub("", text))
 
 

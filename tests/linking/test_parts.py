@@ -3,6 +3,7 @@
 import pytest
 
 from faircut import InputError, Undecided
+from tests.support.maps import notes
 from tests.support.tables import load_tables
 
 
@@ -20,6 +21,9 @@ def parts(folder, column, values, ids="ABB", west=(0, 2, 4), **options):
     [
         *((name, (1, 900, 100), 1000) for name in ("latino", "enumerated_pop", "covid", "migration", "working_class")),
         *((name, (1, 30, 10), 20) for name in ("pct_old", "PctOld", "median_age", "lat")),
+        *((name, (1, 30, 10), 20) for name in ("densité", "Bevölkerungsdichte", "porcentaje", "hab_km2", "POP10_SQMI")),
+        *((name, (1, 0.5, 1.5), 1) for name in ("taux_pauvreté", "incidence", "Anteil")),
+        *((name, (1, 30, 10), 40) for name in ("index_cases", "area_km2", "personnes_âgées")),
         ("death_rate", (1, 0.5, 1.5), 1),
         ("year", (2020, 2020, 2021), 2020),
         ("zone", (1, 2, 3), 2),
@@ -57,3 +61,11 @@ def test_na_is_no_code_unless_the_codes_have_two_letters(tmp_path):
     assert parts(tmp_path, "pop", (1, 2, 3), ("ZA", "NA", "NA")).ids == ("ZA", "NA")
     with pytest.raises(Undecided, match="'NA', which stands for no code"):
         parts(tmp_path, "pop", (1, 2, 3), ("XY.1", "NA", "NA"))
+
+
+def test_a_blank_part_is_reported(tmp_path):
+    rows = [("A", 1, 0), ("B", "", 2), ("B", 30, 4)]
+    text = "".join(f'{key},{pop},"POLYGON (({x} 0, {x + 1} 0, {x} 1, {x} 0))"\n' for key, pop, x in rows)
+    atlas = load_tables(tmp_path, f"id,pop,WKT\n{text}")
+    assert atlas.network.numbers("pop").tolist() == [1, 30]
+    assert "a part of B is blank in 'pop'" in notes(atlas)

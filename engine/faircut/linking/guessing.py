@@ -11,6 +11,7 @@ from faircut.model import Network
 from faircut.numeric import parse_numbers
 from faircut.reading.names import COST_NAMES, END_NAMES, ID_NAMES, NAME_NAMES, ROW_COUNTERS
 from faircut.reading.rows import Sheet, header_key
+from faircut.text import listed
 
 # Names run together, as in CTYID, but some words only happen to look so.
 _ID_LIKE = re.compile(r"(?!.*(covid|typhoid|paid|valid|humid|turkey|isolat))(.*(id|code|key)\d*|(gid|iso|fips).*)")
@@ -68,7 +69,32 @@ def end_columns(sheet: Sheet, network: Network) -> tuple[str, str] | None:
         if (tail := sheet.guess([from_name])) and (head := sheet.guess([to_name])):
             return tail, head
     fitting = columns_of_ids(sheet, network)
-    return (fitting[0], fitting[1]) if len(fitting) == 2 else None
+    if len(fitting) == 3 and _numbers_the_rows(sheet, fitting[0]) and _named_as_a_pair(*fitting[1:]):
+        return fitting[1], fitting[2]
+    if len(fitting) != 2:
+        return None
+    _note_more_ends(sheet, network, [column for column in sheet.table.columns[:50] if column not in fitting])
+    return fitting[0], fitting[1]
+
+
+def _numbers_the_rows(sheet: Sheet, column: str) -> bool:
+    """A GIS's feature ids, or the row names that R and pandas write under a blank heading."""
+    return (sheet.unnamed == [column] or header_key(column) in ROW_COUNTERS) and sheet.table[column].is_unique
+
+
+def _named_as_a_pair(one: str, other: str) -> bool:
+    """As V1 and V2 are, or IN_FID and NEAR_FID. A neighbour and a cost are not."""
+    one, other = header_key(one), header_key(other)
+    return (one[:-1] == other[:-1] and (one[-1], other[-1]) == ("1", "2")) or one[-3:] == other[-3:] == "fid"
+
+
+def _note_more_ends(sheet: Sheet, network: Network, columns: list[str]) -> None:
+    """A table with a column for each neighbour would lose all but the first."""
+    cells = {column: list(filter(None, id_texts(sheet.table[column].head(500)))) for column in columns}
+    ids = set(network.region_ids)
+    if more := [column for column, texts in cells.items() if texts and ids.issuperset(texts)]:
+        advice = "If those are neighbours too, give each link a row of its own."
+        sheet.note("notice", f"column {listed(map(repr, more))} also names regions, but makes no links. {advice}")
 
 
 def key_column(sheet: Sheet, network: Network) -> str | None:

@@ -16,6 +16,8 @@ from faircut.model import Network
 
 _WHOLE_NUMBER = re.compile(r"0*(\d+?)([.,]0+)?")
 _GROUPED_NUMBER = re.compile(r"[1-9]\d{0,2}([, ]\d{3})+")
+# R writes 100000 so, and loses no digit. A spreadsheet's capital E does round.
+_R_NUMBER = re.compile(r"[1-9](\.\d{1,3})?e\+0[5-9]")
 _CENSUS_PREFIX = re.compile(r"^\d{3}[0-9a-z]{2,4}us(?=\d+$)")
 
 
@@ -38,6 +40,8 @@ def loose_key(text: str) -> str:
     """An id without its letter case, extra spaces, leading zeros, a trailing .0 or the US census's 0500000US."""
     if text.isascii() and text.isdigit():
         return text.lstrip("0") or "0"
+    if _R_NUMBER.fullmatch(text):
+        return f"{float(text):.0f}"
     text = unicodedata.normalize("NFKC", text).casefold().replace("’", "'").replace("–", "-")
     text = " ".join(text.split()).removeprefix("'")
     text = _CENSUS_PREFIX.sub("", text)

@@ -10,7 +10,7 @@ from faircut.linking.matrices import lay_out_matrix
 from faircut.model import Network
 from faircut.numeric import is_missing, is_number
 from faircut.reading.grid import SAMPLE_ROWS, Grid, cell_at
-from faircut.reading.layout import header_question, laid_out, looks_like_data, number_columns
+from faircut.reading.layout import has_row_names, header_question, laid_out, looks_like_data, number_columns
 from faircut.reading.names import has_heading, names_ends
 from faircut.reading.rows import Sheet
 from faircut.sources import LinkSource
@@ -33,7 +33,7 @@ def settle_layout(sheet: Sheet, network: Network, source: LinkSource) -> bool:
             "Label its rows and columns, or read it with --layout list.",
             (("Read it as a list of links", "list"),),
         )
-    if source.header_row is None and sheet.header_at is not None:
+    if source.header_row is None and sheet.header_at is not None and not has_row_names(grid):
         _find_first_link(sheet, grid, sheet.header_at, finder, source)
     if sheet.fault:
         raise sheet.fault
@@ -71,13 +71,15 @@ def _find_first_link(sheet: Sheet, grid: Grid, header_at: int, finder: IdFinder,
         return any(fits(cell_at(cells, column)) for column in ends)
 
     if _counts_columns(header):
+        named = {source.from_column, source.to_column} <= set(map(id_text, header))
+        if named or any(finder.find(cell_at(header, column)) < 0 for column in ends):
+            return
         raise header_question(grid, header_at)
     start = header_at + 1
     while start and is_link(grid.rows[start - 1][1]):
         start -= 1
     if start > header_at:
-        named = source.from_column and source.to_column
-        if numbers and not named and looks_like_data(grid, header_at):
+        if numbers and not (source.from_column and source.to_column) and looks_like_data(grid, header_at):
             raise header_question(grid, header_at)
         return
     above = grid.rows[start - 1][1] if start else []

@@ -13,7 +13,7 @@ from faircut.linking.odd_rows import names_a_total
 from faircut.numeric import is_blank, is_missing, is_number
 from faircut.reading.grid import SAMPLE_ROWS, Grid, Row, cell_at
 from faircut.reading.layout import laid_out
-from faircut.reading.names import names_ends
+from faircut.reading.names import has_heading, names_ends
 from faircut.reading.rows import Sheet, header_key
 from faircut.sources import LinkSource
 from faircut.text import listed
@@ -63,6 +63,10 @@ def _header(grid: Grid, at: int, finder: IdFinder, chosen: bool) -> list[Any] | 
         return None
     regions = [finder.find_heading(cell) for cell in cells]
     known = [region >= 0 or id_text(cell) in origins for region, cell in zip(regions, cells, strict=True)]
+    # A corner that says "id" is not Idaho.
+    worded = regions[0] >= 0 and not is_number(cells[0]) and (regions[0] in regions[1:] or has_heading(cells[:1]))
+    if worded and len(cells) > 2 and len(cells) >= max(map(len, below)):
+        cells, known[0] = ["", *cells[1:]], False
     same_order = [id_text(cell) for cell in cells[1:SAMPLE_ROWS]] == origins
     if not known[0] and not is_number(cells[0]):
         totals = sum(map(names_a_total, cells[1:]))

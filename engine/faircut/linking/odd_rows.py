@@ -12,16 +12,34 @@ from faircut.arrays import Floats, Mask
 from faircut.errors import InputError, Undecided
 from faircut.linking.ids import id_texts, loose_key
 from faircut.numeric import is_missing, is_number, parse_numbers
+from faircut.reading.margins import YEAR
 from faircut.reading.names import has_heading
 from faircut.reading.rows import Sheet
 from faircut.sources import RegionSource
 from faircut.text import counted, listed
 
-_TOTAL = re.compile(r"\b((sub|grand)?totals?|totale|totaal|totalt|(ins)?gesamt|summe|итого|всего)\b")
+_TOTAL = re.compile(
+    r"\b((sub|grand)?totals?|totale|(eind|sub)?totaal|totalt|totalsumma|(ins)?gesamt|gesamt(ergebnis|summe)|summe"
+    r"|итого?|всего|всього|σύνολο|yhteensä|összesen|végösszeg|ukupno|celkový součet|suma końcowa|genel toplam)\b"
+)
 # These are parts of real names too, so they count only on their own.
 _TOTAL_NAMES = {
     *("sum", "all", "all regions", "all areas", "all districts", "all zones", "overall", "ensemble", "razem", "ogółem"),
-    *("合计", "总计", "合計", "総数", "المجموع"),
+    *(
+        "celkem",
+        "toplam",
+        "jumlah",
+        "i alt",
+        "tổng",
+        "tổng số",
+        "合计",
+        "总计",
+        "合計",
+        "総計",
+        "総数",
+        "합계",
+        "المجموع",
+    ),
 }
 _WITHHELD = re.compile(r"unknown|missing|suppressed|withheld|no data|not \w+|#.*|.*formula.*|\W*\w?\W*", re.IGNORECASE)
 # Among fewer rows, one is too often the sum of the others by chance.
@@ -69,24 +87,47 @@ def set_aside_odd_rows(sheet: Sheet, id_column: str, source: RegionSource) -> No
         _leave_out(sheet, ids, [source.leave_out] if isinstance(source.leave_out, str) else list(source.leave_out))
         return
     placeless = np.ones(len(ids), bool) if sheet.shapes is None else pd.isna(sheet.shapes)
-    if len(ids) < 2 or not placeless.any():
+    if len(ids) < 2 or not (placeless.any() or sheet.grid):
         return
-    doubts: dict[int, str] = {}
-    for column in sheet.labels:
-        for at, cell in enumerate(sheet.table[column].tolist()):
-            if names_a_total(cell):
-                doubts[at] = f"column {column!r}: {cell!r} looks like a sum of other rows"
-    if len(ids) > _ROWS_TO_TRUST_A_SUM:
+    named = _named_totals(sheet, placeless)
+    doubts = dict(named)
+    if len(ids) > _ROWS_TO_TRUST_A_SUM and placeless.any():
         for column, values in number_table(sheet.table.drop(columns=list(sheet.labels))).items():
             if np.count_nonzero(values) > _ROWS_TO_TRUST_A_SUM and values.min() >= 0 and len(set(values)) > 3:
                 for at in np.flatnonzero(adds_up(values, values.sum() - values, len(ids))).tolist():
                     doubts.setdefault(at, f"column {column!r}: {ids[at]!r} has the sum of the other rows")
     if sheet.grid and heads_columns(sheet, id_column):
         doubts.setdefault(0, f"column {id_column!r}: {ids[0]!r} has words where others have numbers, like a header")
-    if rows := [at for at in sorted(doubts) if placeless[at] and ids[at]]:
+    if rows := [at for at in sorted(doubts) if (placeless[at] or at in named) and ids[at]]:
         more = f" (with {counted(len(rows) - 1, 'more such row')})" if len(rows) > 1 else ""
         problem = f"{sheet.name}, row {sheet.table.index[rows[0]]}, {doubts[rows[0]]}{more}"
         raise which_rows(problem, [ids[at] for at in rows])
+
+
+def _named_totals(sheet: Sheet, placeless: Mask) -> dict[int, str]:
+    """The rows that are named like a total, unless their numbers show them to be regions, as ALL is an airport."""
+    named = [
+        (column, at, str(cell))
+        for column in sorted(sheet.labels)
+        for at, cell in enumerate(sheet.table[column].tolist())
+        if names_a_total(cell)
+    ]
+    numbers = list(number_table(sheet.table.drop(columns=list(sheet.labels))).values()) if named else []
+    doubts = {}
+    for column, at, name in named:
+        given = [values for values in numbers if values[at] > 0]
+        is_code = name.isupper() and len(name) <= 3 and sheet.table[column].map(str).str.len().nunique() == 1
+        if is_code or not placeless[at]:
+            likely = any(adds_up(values[at], values.sum() - values[at], len(values)) for values in given)
+        elif _TOTAL.fullmatch(name.lower().rstrip(":")) or not given:
+            likely = True
+        else:
+            # Even a subtotal is as great as the row before it, or the row after.
+            beside = [row for row in (at - 1, at + 1) if 0 <= row < len(placeless)]
+            likely = any(values[at] >= values[beside].min() for values in given)
+        if likely:
+            doubts[at] = f"column {column!r}: {name!r} looks like a sum of other rows"
+    return doubts
 
 
 def _leave_out(sheet: Sheet, ids: list[str], chosen: list[str]) -> None:
@@ -122,15 +163,19 @@ def drop_second_header(sheet: Sheet, id_column: str) -> None:
         return
     first, *others = id_texts(sheet.table[id_column].head(200))
     above = _cells_above_numbers(sheet, [id_column])
-    if any(map(is_number, above)) or (sheet.shapes is not None and sheet.shapes[0] is not None):
+    # Among codes of its own length, ID is Idaho or Indonesia.
+    heading = has_heading([first]) and not all(len(key) == len(first) for key in others)
+    # Under "Population" may stand its year.
+    dated = heading and all(YEAR.fullmatch(str(cell)) for cell in above if is_number(cell))
+    if (any(map(is_number, above)) and not dated) or (sheet.shapes is not None and sheet.shapes[0] is not None):
         return
     unlike = (
-        has_heading([first])
+        heading
         or loose_key(first) == loose_key(id_column)
         or (all(re.search(r"\d", key) for key in others) and not re.search(r"\d", first))
         or len(first) > max(map(len, others)) + 1 == min(map(len, others)) + 1
     )
-    worded = any(map(_is_word, above)) or (not above and has_heading([first]))
+    worded = any(map(_is_word, above)) or (dated and any(map(is_number, above))) or (not above and heading)
     if worded and (unlike or not first) and not names_a_total(first):
         sheet.note("assumed", f"row {sheet.table.index[0]} ({first!r}) describes the columns, and is not data.")
         sheet.keep(np.arange(len(sheet.table)) > 0)

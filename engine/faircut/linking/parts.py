@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
@@ -23,20 +24,16 @@ from faircut.text import listed
 _WAYS = {"sum": "is added up", "mean": "is averaged by area", "largest": "is that of the largest part"}
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|%")
 _AVERAGED = {
-    "%",
-    "pct",
-    "percent",
-    "percentage",
-    "density",
-    "dens",
-    "avg",
-    "average",
-    "median",
-    "latitude",
-    "longitude",
+    *("%", "pct", "percent", "percentage", "pourcentage", "porcentaje", "percentual", "percentuale", "prozent"),
+    *("density", "dens", "densite", "densidad", "densidade", "densita", "dichte", "bevolkerungsdichte", "dichtheid"),
+    *("avg", "average", "median", "moyenne", "promedio", "durchschnitt", "latitude", "longitude"),
 }
 # These head counts too: rate_payers, long_term_ill.
-_OFTEN_AVERAGED = {"rate", "share", "ratio", "chance", "mean", "per", "prevalence", "index", "lat", "lon", "lng"}
+_OFTEN_AVERAGED = {
+    *("rate", "share", "ratio", "chance", "mean", "per", "prevalence", "incidence", "index", "lat", "lon", "lng"),
+    *("proportion", "taux", "tasa", "taxa", "tasso", "anteil", "inzidenz", "incidencia", "prevalencia"),
+}
+_PEOPLE_AN_AREA = re.compile(r"(pop|hab|inh|ew|einw|people|pers)[a-z]*\d{0,4}(km2|sqkm|sqmi|qkm)")
 _CODES = {"id", "code", "geoid", "fips", "gid", "pcode", "statefp", "countyfp", *ROW_COUNTERS}
 _CLASSES = {"group", "class", "type", "zone", "region", "category", "level", "month", "state", "district", "province"}
 _NO_DATA = re.compile(r"-((\d)\2+(\.\2*)?|32768|2147483648|.*e\+\d+)")
@@ -69,6 +66,11 @@ def merge_parts(sheet: Sheet, shapes: np.ndarray, id_column: str, combine: Mappi
     if details := "; ".join(f"{column.name!r} {_WAYS[column.way]}" for column in columns if column.differed):
         message += f" Where they differ, {details} (--combine)."
     sheet.note("repaired", message, regions=list(repeated))
+    if gappy := [column for column in columns if column.partly_blank]:
+        keys = list(dict.fromkeys(key for column in gappy for key in column.partly_blank))
+        names = listed(repr(column.name) for column in gappy)
+        problem = f"a part of {listed(keys)} is blank in {names}, so the other parts stand for the whole region."
+        sheet.note("notice", problem, regions=keys)
     return shapes[first]
 
 
@@ -104,6 +106,7 @@ class _Column:
         self.cells = sheet.table[name].tolist()
         self.chosen = next((way for other, way in combine.items() if header_key(other) == header_key(name)), None)
         self.differed = False
+        self.partly_blank: list[str] = []
 
     @cached_property
     def numbers(self) -> Floats:
@@ -124,7 +127,8 @@ class _Column:
             return "largest"
         if self.chosen:
             return self.chosen
-        words, key = [word.lower() for word in _WORD.findall(self.name)] or [""], header_key(self.name)
+        unaccented = unicodedata.normalize("NFKD", self.name).encode("ascii", "ignore").decode()
+        words, key = [word.lower() for word in _WORD.findall(unaccented)] or [""], header_key(self.name)
         values = self.numbers[np.isfinite(self.numbers)]
         whole, texts = bool((values % 1 == 0).all()), [cell for cell in self.cells if isinstance(cell, str)]
         years = whole and ((values >= 1800) & (values <= 2100)).all() and bool({"year", "yr"} & set(words))
@@ -133,8 +137,10 @@ class _Column:
             return "largest"
         if _AVERAGED & set(words) or key in ("x", "y", "lat", "lon", "long") or any("%" in text for text in texts):
             return "mean"
-        if _OFTEN_AVERAGED & set(words) and not whole:
+        if _PEOPLE_AN_AREA.fullmatch(key) or (_OFTEN_AVERAGED & set(words) and not whole):
             return "mean"
+        if words[-2:] == ["index", "cases"]:
+            return "sum"
         run_together = re.search(
             r"pct|percent|dens|median" if whole else r"pct|perc|dens|rate|share|avg|me(di)?an", key
         )
@@ -158,6 +164,8 @@ class _Column:
     def merged(self, key: str, parts: list[int], areas: Floats) -> object:
         filled = np.array([not is_blank(self.cells[at]) for at in parts])
         rows, areas = np.array(parts)[filled], areas[filled]
+        if self.is_numeric and filled.any() and not filled.all():
+            self.partly_blank.append(key)
         if len({id_text(self.cells[at]) for at in rows}) <= 1 and not (self.chosen == "sum" and len(rows) > 1):
             return self.cells[rows[0] if len(rows) else parts[0]]
         self.differed = True

@@ -12,6 +12,8 @@ from faircut.sources import RegionSource
 
 # One of three regions is often the sum of the other two, so that is only reported.
 _PARTS_TO_ASK = 3
+_NEARLY = 0.002
+_SUMMARIES = {"average", "mean", "median", "mittelwert", "durchschnitt", "moyenne", "promedio", "média", "среднее"}
 
 
 def ask_about_unlinked(atlas: Atlas, source: RegionSource) -> None:
@@ -44,13 +46,20 @@ def _doubts(atlas: Atlas, fewest_parts: int) -> dict[str, str]:
         for total, count in totals:
             for at in np.array(alone)[adds_up(values[alone], total, len(ids)) & (count >= fewest_parts)].tolist():
                 doubts.setdefault(at, f"the total of other rows for its {column!r}")
+        # A published total may include a few people of no known region.
+        whole = sums[-1]
+        if counts[-1] >= _PARTS_TO_ASK and whole > 100:
+            for at in np.array(alone)[np.abs(values[alone] - whole) <= _NEARLY * whole].tolist():
+                doubts.setdefault(at, f"nearly the total of other rows for its {column!r}")
     usual = [key for key, has_links in zip(ids, linked, strict=True) if has_links]
     words, lengths = max(len(key.split()) for key in usual), set(map(len, usual))
     coded = all(any(map(str.isdigit, key)) for key in usual)
     for at in alone:
         key, cells = ids[at], table.iloc[at]
         unlike = (len(lengths) == 1 and len(key) > max(lengths) + 1) or (coded and not any(map(str.isdigit, key)))
-        if len(key.split()) > words + 1 and all(map(is_blank, cells.tolist())):
+        if key.casefold().rstrip(":") in _SUMMARIES:
+            doubts.setdefault(at, "the name of an average")
+        elif len(key.split()) > words + 1 and all(map(is_blank, cells.tolist())):
             doubts.setdefault(at, "the look of a note")
         elif unlike and numbers and not any(is_number(cells[column]) for column in numbers):
             doubts.setdefault(at, "no numbers, like a heading or a note")

@@ -26,6 +26,7 @@ from faircut.text import counted
 _SEPARATORS = ("\t", ";", "|", ",")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a\x00]")
 _LINE_END = re.compile(r"\r\n|\r|\n")
+_R_TABLE = re.compile(r'"[^"\r\n]+"([ \t,;|]"[^"\r\n]+")*\r?\n"\d+"[ \t,;|]')
 _SAMPLE_CHARACTERS, _CHUNK_BYTES = 2_000_000, 1 << 24
 
 # One outline written as WKT can be far longer than the default of 131,072 characters.
@@ -46,6 +47,7 @@ def read_text(path: Path, name: str, source: Source, control: Control) -> Grid:
     declared = re.match(r'"?sep=(.)"?[,;\t]*(\r\n|\r|\n)', text, re.IGNORECASE)
     separator = declared[1] if declared and declared[1] not in '"\r' else _separator(text[:_SAMPLE_CHARACTERS], source)
     grid = Grid(name, separator, guessed_encoding=encoding if guessed and not patched else None)
+    grid.quotes_row_names = bool(_R_TABLE.match(text[:_SAMPLE_CHARACTERS]))
     if patched:
         grid.repairs.append(f"it is UTF-8 but for {counted(patched[1], 'byte')}, read as cp1252.")
     rows = _split(text.replace("\t", " ") if separator == " " else text, separator, name)

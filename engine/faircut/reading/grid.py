@@ -23,7 +23,8 @@ _TEXT_FORMULA = re.compile(r'="(.*)"')
 class Grid:
     """`rows` are numbered as in a spreadsheet, and have lost their empty tails; `widths` has the first rows' own.
 
-    `separator` is empty for a workbook. `repairs` are for the data check.
+    `separator` is empty for a workbook. `repairs` are for the data check. `quotes_row_names` is true where the text
+    starts as R writes a table.
     """
 
     name: str
@@ -32,6 +33,7 @@ class Grid:
     widths: list[int] = field(default_factory=list)
     repairs: list[str] = field(default_factory=list)
     guessed_encoding: str | None = None
+    quotes_row_names: bool = False
 
     def fill(self, rows: Iterable[Row], control: Control) -> None:
         """Trim each cell and each row's empty tail, and skip empty rows."""

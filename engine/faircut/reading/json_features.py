@@ -12,6 +12,7 @@ import shapely
 
 from faircut.arrays import Floats
 from faircut.errors import InputError
+from faircut.numeric import decimal_evidence
 from faircut.reading.layers import OpenFile
 from faircut.reading.limits import check_size
 
@@ -138,6 +139,9 @@ def _column(cells: list[Any]) -> pd.Series:
         longest = max((abs(cell) for cell in cells if isinstance(cell, int)), default=0)
         if longest < (2**63 if kinds == {int} else 2**53):
             return pd.Series(cells, dtype=np.int64 if kinds == {int} else float)
+    if float in kinds and "," in decimal_evidence(cell for cell in cells if isinstance(cell, str)):
+        # As text beside "2,5", the number 1.125 would be read as 1125. As 1.1250 it cannot be.
+        cells = [f"{cell}0" if isinstance(cell, float) and str(cell)[-4:-3] == "." else cell for cell in cells]
     return pd.Series([None if cell is None else _text(cell) for cell in cells], dtype=object)
 
 

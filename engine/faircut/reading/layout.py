@@ -22,6 +22,8 @@ from faircut.text import counted, listed
 def first_layout(grid: Grid, source: Source, wanted: Sequence[str]) -> Sheet:
     """Lay a table out on its own evidence. A table of links keeps its `fault` until the regions' ids have a say."""
     if source.header_row is None:
+        if has_row_names(grid):
+            return _with_row_names(grid)
         at = _header_position(grid.rows[:SAMPLE_ROWS], wanted)
         sheet = laid_out(grid, at, at + 1)
         cells = grid.rows[at][1]
@@ -39,6 +41,25 @@ def first_layout(grid: Grid, source: Source, wanted: Sequence[str]) -> Sheet:
         sheet = laid_out(grid, at, at + 1)
     if sheet.fault and isinstance(source, RegionSource | JoinSource):
         raise sheet.fault
+    return sheet
+
+
+def has_row_names(grid: Grid) -> bool:
+    """R's write.table starts each row with its number in quotes, and gives that column no place in the header."""
+    (_, header), *body = grid.rows[:SAMPLE_ROWS]
+    names = [str(cells[0]) for _, cells in body]
+    counting = all(map(str.isdigit, names)) and len(set(names)) == len(names)
+    # Where every line of data ends in a separator, the extra cell is empty, and no row name.
+    longer = set(grid.widths[1:]) == {len(header) + 1} and any(len(cells) > len(header) for _, cells in body)
+    return grid.quotes_row_names and counting and longer
+
+
+def _with_row_names(grid: Grid) -> Sheet:
+    sheet = laid_out(grid, 0, 1, ["", *grid.rows[0][1]])
+    if sheet.fault:
+        raise sheet.fault
+    sheet.note("assumed", "each row starts with a number that has no heading, as R writes. It is called 'column 1'.")
+    sheet.layout_findings = list(sheet.findings)
     return sheet
 
 

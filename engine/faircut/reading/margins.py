@@ -36,10 +36,20 @@ def without_margins(sheet: Sheet, header: list[Any], body: list[Row]) -> tuple[l
             sheet.note("assumed", f"row {number} holds HXL tags, and is not data.")
             del data[at]
             break
+    if len(data) > 2 and _numbers_columns(data[0][1], [cells for _, cells in data[1:21]]):
+        sheet.note("assumed", f"row {data.pop(0)[0]} numbers the columns, and is not data.")
     if notes := data[(end := _end_of_data(data)) :]:
         first = str(notes[0][1][0])[:40]
         sheet.note("assumed", f"row {listed(n for n, _ in notes)} ({first!r}) under the table is a note, not data.")
     return header, data[:end]
+
+
+def _numbers_columns(cells: list[Any], below: list[list[Any]]) -> bool:
+    """Printed tables count their columns under the header: 1, 2, 3. It shows where a column holds only words."""
+    if len(cells) < 3 or [str(cell).strip("()[]") for cell in cells] != [str(at + 1) for at in range(len(cells))]:
+        return False
+    columns = ([cell_at(row, at) for row in below] for at in range(len(cells)))
+    return any(not any(is_number(cell) or is_missing(cell) for cell in column) for column in columns)
 
 
 def _rest_differs(rows: list[Row]) -> bool:
@@ -68,7 +78,8 @@ def _joined(upper: list[Any], lower: list[Any]) -> list[Any]:
 def _is_plain_note(cells: list[Any]) -> bool:
     """A line that is no data wherever it stands: "Source: ..." on its own, or a rule of dashes."""
     marked = _NOTE.match(str(cells[0]))
-    return bool(marked and marked["worded"] and filled(cells) == 1) or all(_RULE.fullmatch(str(c)) for c in cells)
+    ruled = [bool(_RULE.fullmatch(str(cell))) for cell in cells if cell not in ("-", "--")]
+    return bool(marked and marked["worded"] and filled(cells) == 1) or (bool(ruled) and all(ruled))
 
 
 def _end_of_data(rows: list[Row]) -> int:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from faircut.control import Control
 from faircut.errors import InputError
+from faircut.numeric import is_number
 from faircut.reading import excel, opendocument
 from faircut.reading.grid import Grid, cell_at, filled
 from faircut.reading.limits import check_size
@@ -61,19 +62,34 @@ def read_page(path: Path, name: str, title: str, control: Control) -> Grid:
         )
     if page.has_percentages:
         grid.repairs.append("cells shown as percentages were read as shown, so 25% is 25 and not 0.25.")
+        _note_bare_shares(grid)
     _fill_merged(grid, page)
     return grid
+
+
+def _note_bare_shares(grid: Grid) -> None:
+    """Rows that were added later often lack their column's format, and then differ from the rest a hundredfold."""
+    cells = [(number, at, cell) for number, row in grid.rows for at, cell in enumerate(row)]
+    shown = {at for _, at, cell in cells if isinstance(cell, str) and cell.endswith("%") and is_number(cell)}
+    if bare := [(number, cell) for number, at, cell in cells if at in shown and type(cell) is float and 0 < cell < 1]:
+        grid.repairs.append(
+            f"among percentages, row {listed(dict.fromkeys(number for number, _ in bare))} has no percent format, so "
+            f"{bare[0][1]:g} was not read as {100 * bare[0][1]:g}%. If that is wrong, format the whole column alike."
+        )
 
 
 def _fill_merged(grid: Grid, page: Page) -> None:
     """A workbook stores a merged cell's value only at its top left."""
     rows, changed = dict(grid.rows) if page.merged else {}, set()
+    repeated = []
     for top, left, bottom, right in page.merged:
         value = cell_at(rows.get(top, []), left)
         # A title or a note that is merged across the page stays one cell.
         if value == "" or filled(rows[top]) == 1:
             continue
         check_size(grid.name, "columns", right)
+        if bottom > top and left and type(value) in (int, float):
+            repeated.append(f"{value:.12g} in rows {top} to {bottom}")
         for number in filter(rows.__contains__, range(top, min(bottom, grid.rows[-1][0]) + 1)):
             cells = rows[number]
             cells.extend([""] * (right + 1 - len(cells)))
@@ -81,3 +97,6 @@ def _fill_merged(grid: Grid, page: Page) -> None:
             changed.add(number)
     if changed:
         grid.repairs.append(f"each merged cell counts for every cell that it covers, in row {listed(sorted(changed))}.")
+    if repeated:
+        advice = "If it is the sum of those rows, give each row its own number."
+        grid.repairs.append(f"a merged number counts in full for each of its rows: {listed(repeated, 3)}. {advice}")
