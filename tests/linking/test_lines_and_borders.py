@@ -87,6 +87,19 @@ def test_a_railway_through_stations(tmp_path):
     assert "pass through" not in notes(load(tmp_path, towns))
 
 
+@pytest.mark.parametrize("others", [[], ROADS])
+def test_a_road_that_stops_short_of_the_middle_of_another_is_a_gap(tmp_path, others):
+    side, main = (LineString([(0.5, 0.2), (0.995, 0.2)]), 3), (LineString([(1.005, 0.05), (1.005, 0.35)]), 4)
+    atlas = load(tmp_path, links=roads([*others, side, main]))
+    assert "stopped up to 0.0758 km short of a line in the next region" in notes(atlas)
+    joined = load(tmp_path, links=roads([*others, side, main]), snap_km=0.1)
+    assert pairs(joined) == (PAIRS | {"A B": 6.5} if others else {"A B": 3})
+    joining, passing = (LineString([(x, 0.1), (x, 0.3)]) for x in (0.995, 0.998))
+    leaving = LineString([(0.5, 0.1), (0.995, 0.1), (0.995, 0.2)])
+    for lines in ([side, main, (joining, 1)], [side, main, (passing, 1)], [(leaving, 1), main]):
+        assert "short of" not in notes(load(tmp_path, links=roads([*ROADS, *lines])))
+
+
 def test_a_gap_is_found_between_regions_that_another_road_links(tmp_path):
     broken = [(LineString([(0.5, 0.2), (0.995, 0.2)]), 3), (LineString([(1.005, 0.2), (1.5, 0.2)]), 4)]
     atlas = load(tmp_path, links=roads([*ROADS, *broken]))

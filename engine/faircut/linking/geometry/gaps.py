@@ -20,15 +20,17 @@ _FACING = np.cos(np.radians(35))
 
 @dataclass(frozen=True)
 class Gaps:
-    """Row i has two stretches in different regions, and their dead ends, which are `metres[i]` apart.
+    """Row i has two stretches in different regions, and the ends of their gap, which are `metres[i]` apart.
 
-    `broken` marks the gaps that look like a break in one road.
+    `broken` marks the gaps that look like a break in one road. `dead_ends` number all that were searched, two
+    to a stretch.
     """
 
     stretches: Ints
     points: Floats
     metres: Floats
     broken: Mask
+    dead_ends: Ints
 
 
 def find_gaps(stretches: Stretches, lines: np.ndarray, plane: Plane, metres: float) -> Gaps:
@@ -37,7 +39,7 @@ def find_gaps(stretches: Stretches, lines: np.ndarray, plane: Plane, metres: flo
     tips = _dead_ends(ends, insets, plane)
     tips = tips[stretches.region[tips // 2] >= 0]
     if len(tips) < 2:
-        return Gaps(np.zeros((0, 2), np.int64), np.zeros((0, 2, 2)), np.zeros(0), np.zeros(0, bool))
+        return Gaps(np.zeros((0, 2), np.int64), np.zeros((0, 2, 2)), np.zeros(0), np.zeros(0, bool), tips)
     spots, region = plane.in_space(ends[tips]), stretches.region[tips // 2]
     tree = KDTree(spots, balanced_tree=False, compact_nodes=False)
     asked = tree.indices  # In the tree's own order, neighbours are found in the processor's cache.
@@ -50,7 +52,7 @@ def find_gaps(stretches: Stretches, lines: np.ndarray, plane: Plane, metres: flo
     broken = _facing(ends[pairs], insets[pairs], apart, plane)
     broken[broken] = _free(stretches, lines, pairs[broken], plane)
     broken[broken] = _each_end_once(pairs[broken])
-    return Gaps(pairs // 2, ends[pairs], apart, broken)
+    return Gaps(pairs // 2, ends[pairs], apart, broken, tips)
 
 
 def _dead_ends(ends: Floats, insets: Floats, plane: Plane) -> Ints:
@@ -60,19 +62,19 @@ def _dead_ends(ends: Floats, insets: Floats, plane: Plane) -> Ints:
     first = np.full(len(sharing), len(ends))
     np.minimum.at(first, spot, np.arange(len(ends)))
     shared = np.flatnonzero(sharing[spot] > 1)
-    pull = np.hypot(*(np.bincount(spot[shared], axis, len(first)) for axis in _unit((ends - insets)[shared]).T))
+    pull = np.hypot(*(np.bincount(spot[shared], axis, len(first)) for axis in unit((ends - insets)[shared]).T))
     return np.sort(first[(sharing == 1) | (pull > 0.9999 * sharing)])
 
 
-def _unit(vectors: Floats) -> Floats:
+def unit(vectors: Floats) -> Floats:
     return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
 
 
 def _facing(ends: Floats, insets: Floats, metres: Floats, plane: Plane) -> Mask:
     """Ends that point at each other, or that are so close that any way but side by side will do."""
     one, other = (plane.in_space(ends[:, side]) for side in (0, 1))
-    onward, back = _unit(one - plane.in_space(insets[:, 0])), _unit(other - plane.in_space(insets[:, 1]))
-    way = _unit(other - one)
+    onward, back = unit(one - plane.in_space(insets[:, 0])), unit(other - plane.in_space(insets[:, 1]))
+    way = unit(other - one)
     aimed = ((onward * way).sum(axis=1) > _FACING) & ((back * way).sum(axis=1) < -_FACING)
     close = metres <= plane.length(GAP_METRES, 0.005) * plane.metres_a_unit
     return aimed | (close & ((onward * back).sum(axis=1) < 0.5))

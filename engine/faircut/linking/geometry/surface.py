@@ -24,6 +24,7 @@ from faircut.linking.geometry.junctions import simplify
 from faircut.linking.geometry.region_finder import Locator
 from faircut.linking.geometry.segments import single_parts
 from faircut.linking.geometry.stretches import ON_BORDER, OUTSIDE, cut_into_stretches
+from faircut.linking.geometry.undershoots import with_undershoots
 from faircut.model.evaluator import components
 from faircut.text import amount, counted, listed
 
@@ -235,6 +236,7 @@ class _Linker:
             allowed[at] = 1000 * (layer.snap_km or 0)
         suspect = self.plane.length(SUSPECT_GAP_METRES, 0.03) * self.plane.metres_a_unit
         gaps = find_gaps(self.stretches, self.parts, self.plane, max(suspect, allowed.max()))
+        gaps = with_undershoots(gaps, self.stretches, self.parts, self.edges, self.locator, self.control)
         one, other = self.stretches.region[gaps.stretches].T
         keys, unlinked = self._unlinked(one, other, links)
         # Between regions that nothing links, the narrowest gap is suspect even if it looks like no broken road.
