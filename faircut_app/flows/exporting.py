@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication
 
 from faircut.analysis.sweep import Sweep
 from faircut.exporting.curve_files import export_curve
@@ -12,11 +16,13 @@ from faircut.exporting.results import export_closures, export_regions
 from faircut.exporting.sweep_files import export_sweep
 from faircut.model import Lottery, Plan
 from faircut.project.state import Project
+from faircut.reporting.cover import Cover
 from faircut.text import counted
 from faircut_app.dialogs import asking
+from faircut_app.dialogs.cover import CoverDialog
 from faircut_app.document import Shown
 from faircut_app.map.canvas import MapCanvas
-from faircut_app.share.briefing import write_briefing
+from faircut_app.share.briefing import default_title, write_briefing
 from faircut_app.share.pictures import write_curve_picture, write_picture
 from faircut_app.workspace import Workspace
 
@@ -70,9 +76,20 @@ class Exporting:
         self._curve(_PICTURES, write_curve_picture)
 
     def briefing(self) -> None:
-        shown = self.subject
-        if shown and (path := self._ask("Export a briefing", shown, "briefing", {".pdf": "PDF document"})):
-            with self.space.reporting():
+        if shown := self.subject:
+            dialog = CoverDialog(self.space.window, self.document.project.cover, default_title(shown))
+            dialog.accepted.connect(lambda: self._brief(dialog.cover))
+            dialog.finished.connect(dialog.deleteLater)
+            dialog.open()
+
+    def _brief(self, cover: Cover) -> None:
+        if cover != self.document.project.cover:
+            self.document.edit("Describe the briefing", replace(self.document.project, cover=cover))
+        if not (path := self._ask("Export a briefing", self.subject, "briefing", {".pdf": "PDF document"})):
+            return
+        # A solve may have ended while the dialogs were open.
+        if shown := self.subject:
+            with self.space.reporting(), QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor):
                 write_briefing(self.document.project, shown, None if self.canvas.fitted else self.canvas.view, path)
                 self._tell("a briefing", shown, path)
 

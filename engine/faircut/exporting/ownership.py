@@ -16,7 +16,7 @@ _SIGNATURES = (
     {"target", "fair_cost", "blind_cost"},
     {"outbreak", "target", "status", "closed_count"},
 )
-_HEAD_BYTES = 2**18
+_HEAD_BYTES, _DATABASE_PAGE = 2**18, 4096
 _NO_FEATURES = re.compile(r'"features"\s*:\s*\[\s*\]\s*\}\s*$')
 
 
@@ -46,8 +46,8 @@ def holds_others_data(path: Path) -> bool:
         return len(_head(path).strip().splitlines()) > 1
     if suffix in (".geojson", ".json"):
         return '"' in _head(path) or "[" in _head(path)
-    # A .gpkg that is no database is past saving.
-    return suffix != ".gpkg"
+    # A .gpkg that is no database, and smaller than a page of one, is past saving.
+    return suffix != ".gpkg" or path.stat().st_size >= _DATABASE_PAGE
 
 
 def others_part(main: Path) -> Path | None:

@@ -17,7 +17,7 @@ from faircut.control import Control
 from faircut.linking.geometry.borders import SLIVER_METRES, border_links
 from faircut.model import Goal, Lottery, Network, Plan
 from faircut.model.network import components
-from faircut.reporting.people import head_count, people_text
+from faircut.reporting.people import head_count, people_by_region, people_text
 from faircut.text import counted, listed
 
 
@@ -35,7 +35,8 @@ def unlinked_sentence(goal: Goal, result: Plan | Lottery) -> str:
         return ""
     network, count = result.network, head_count(goal, result)
     people = f", with {people_text(count.unlinked.people)}" if count.unlinked.people else ""
-    names = listed((region_names(network)[at] for at in network.positions(unlinked)), 4)
+    figures = np.nan_to_num(people_by_region(goal, network)[1])
+    names = _named(network, sorted(network.positions(unlinked).tolist(), key=lambda at: -figures[at]))
     if len(unlinked) == 1:
         subject, they_count = f"{names}{people}", "It counts"
     else:
@@ -48,16 +49,22 @@ def bare_borders_sentence(atlas: Atlas, result: Plan | Lottery) -> str:
     if not (borders := bare_borders(atlas, result)):
         return ""
     network, names = result.network, region_names(result.network)
-    regions = network.positions(dict.fromkeys(border.protected for border in borders))
+    # Unlinked regions have a sentence of their own, so the others are named first.
+    unlinked, protected = set(result.unlinked), dict.fromkeys(border.protected for border in borders)
+    regions = network.positions(sorted(protected, key=unlinked.__contains__)).tolist()
     if len(regions) == 1:
-        others = listed((names[at] for at in network.positions(border.exposed for border in borders)), 3)
+        others = _named(network, network.positions(border.exposed for border in borders).tolist())
         fact = f"{names[regions[0]]} is protected, but borders exposed {others} with no link between them"
     else:
-        which = listed((names[at] for at in regions), 4)
+        which = _named(network, regions)
         fact = f"{len(regions):,} protected regions border exposed ones with no link between them: {which}"
     if isinstance(result, Lottery) and len(result.plans) > 1:
         fact = f"In some plans, {fact}"
     return f"{fact}. Nothing is closed on {'that border' if len(borders) == 1 else 'those borders'}."
+
+
+def _named(network: Network, regions: list[int]) -> str:
+    return listed((region_names(network)[at] for at in regions), 5 if len(regions) == 5 else 4)
 
 
 @lru_cache(maxsize=4)

@@ -65,11 +65,15 @@ def _figures(network: Network, column: str) -> Floats:
     return np.where(np.isfinite(values) & (values >= 0), values, np.nan)
 
 
-def head_count(goal: Goal, result: Plan | Lottery) -> HeadCount:
-    """Count by the goal's weight, or else by a plain population column."""
-    network, size = result.network, result.network.region_count
+def people_by_region(goal: Goal, network: Network) -> tuple[str | None, Floats]:
+    """The goal's weight, or else a plain population column, and its figures. With neither, they are zeros."""
     column = goal.weight or population_column(network)
-    people = _figures(network, column) if column else np.zeros(size)
+    return column, _figures(network, column) if column else np.zeros(network.region_count)
+
+
+def head_count(goal: Goal, result: Plan | Lottery) -> HeadCount:
+    network, size = result.network, result.network.region_count
+    column, people = people_by_region(goal, network)
     protected = result.protection_chances() if isinstance(result, Lottery) else 1.0 - result.exposed[:size]
 
     def share(weights: np.ndarray) -> Share:

@@ -16,6 +16,7 @@ EXPOSED = Category("exposed", "Exposed", palette.EXPOSED)
 PROTECTED = Category("protected", "Protected", palette.PROTECTED)
 UNLINKED = Category("unlinked", "No link reaches it", palette.UNLINKED, hatched=True)
 CLOSED = Category("closed", "Closed link", palette.INK, 0.9, bold=True)
+FAINTLY_CLOSED = Category("closed", "Closed link", f"{palette.INK}30", 0.12)
 
 # A chance above zero and below one falls in the band that starts at or below it.
 CHANCE_STARTS = (0, 0.25, 0.5, 0.75)
@@ -67,8 +68,7 @@ def closures_style(table: gpd.GeoDataFrame, lottery: bool) -> Style:
     first = '$id = minimum($id, group_by := "closure_no")'
     labels = f'if({first}, "closure_no", NULL)' if few else ""
     if not lottery:
-        thin = Category(CLOSED.value, CLOSED.label, CLOSED.colour, 0.15)
-        return Style(1, "'closed'", (CLOSED if few else thin,), labels)
+        return Style(1, "'closed'", (CLOSED if few else FAINTLY_CLOSED,), labels)
     scale = 1 if few else 0.3
     categories = (
         Category("always", "Always closed", palette.INK, 1.1 * scale, bold=few),

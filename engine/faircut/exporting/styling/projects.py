@@ -21,6 +21,7 @@ from faircut.model import Goal, Lottery, Plan
 from faircut.reporting import palette
 
 _LINES, _LAND = "#a3abb4", "#eceee9"
+_REFERENCE = ("#1d5f8f", "#1d5f8f", "#1d5f8f20")
 
 
 def style_project(database: sqlite3.Connection, atlas: Atlas, goal: Goal, result: Plan | Lottery | None) -> None:
@@ -31,8 +32,12 @@ def style_project(database: sqlite3.Connection, atlas: Atlas, goal: Goal, result
         "junctions": _single(0, "Junction", _LINES, 0.2),
         "backdrop": _single(2, "Land", _LAND, 0.2),
     }
-    for at, layer in enumerate(atlas.layers):
-        styles[f"layer_{at}"] = _single(1, "Shared border" if layer.kind == "borders" else "Route", _LINES, 0.15)
+    styles |= {f"layer_{at}": _routes(atlas, at, result) for at in range(len(atlas.layers))}
+    # These hold the files' rows as they were read, and would only be drawn over the same lines again.
+    styles |= {f"source_{at}": _single(1, "As read", _LINES, 0) for at in range(len(atlas.layers))}
+    for at, reference in enumerate(atlas.references):
+        dimensions = exports.dimensions_of(np.asarray(reference.features.geometry.array), 0)
+        styles[f"reference_{at}"] = _single(dimensions, "For reference", _REFERENCE[dimensions], 0.4)
     write_styles(database, styles)
 
 
@@ -64,6 +69,24 @@ def _regions(atlas: Atlas, goal: Goal, result: Plan | Lottery | None) -> Style:
     return _lettered(exports.dimensions_of(atlas.region_shapes, 2), "$id", categories, classes, labels)
 
 
+def _routes(atlas: Atlas, at: int, result: Plan | Lottery | None) -> Style:
+    """A direct route or a border is one link, and closes whole. A road is closed only at points."""
+    layer = atlas.layers[at]
+    colour = f"{_LINES}30" if layer.kind == "direct" and len(layer.features) > MANY_CLOSURES else _LINES
+    plain = Category("", "Shared border" if layer.kind == "borders" else "Route", colour, 0.15)
+    if result is None or layer.kind not in ("direct", "borders"):
+        return _single(1, plain.label, plain.colour, plain.size)
+    closures, classes = closures_of(atlas, result), np.zeros(len(layer.features), np.int64)
+    closed = atlas.links.iloc[closures.links]
+    classes[closed["feature"][closed["layer"] == at].to_numpy(np.int64)] = 1
+    ink = Category("", _closed(result), palette.INK, 0.6) if len(closures) <= MANY_CLOSURES else exports.FAINTLY_CLOSED
+    return _lettered(1, '"source_feature" + 1', [plain, replace(ink, label=_closed(result))], classes, "")
+
+
+def _closed(result: Plan | Lottery | None) -> str:
+    return "May be closed" if isinstance(result, Lottery) else "Closed link"
+
+
 def _links(atlas: Atlas, goal: Goal, result: Plan | Lottery | None) -> Style:
     closures = None if result is None else closures_of(atlas, result)
     few = closures is None or len(closures) <= MANY_CLOSURES
@@ -74,8 +97,10 @@ def _links(atlas: Atlas, goal: Goal, result: Plan | Lottery | None) -> Style:
     }
     labels = ""
     if closures:
-        title = "May be closed" if isinstance(result, Lottery) else "Closed link"
-        marked[Category("", title, palette.INK, 0.6 if few else 0.25, bold=True)] = closures.links.tolist()
+        # Many dots halfway between regions would only hide the map, so those start switched off.
+        crossings = any(layer.kind == "surface" for layer in atlas.layers)
+        size = 0.6 if few else 0.25 if crossings else 0
+        marked[Category("", _closed(result), palette.INK, size, bold=True)] = closures.links.tolist()
         cases = (f'WHEN "link" = {closure.links[0]} THEN {closure.number}' for closure in closures)
         labels = f"CASE {' '.join(cases)} END" if few else ""
     classes = np.zeros(atlas.network.link_count, np.int64)

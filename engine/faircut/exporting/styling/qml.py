@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from faircut.reporting.palette import CASING, INK
@@ -47,14 +47,23 @@ def qml(style: Style) -> str:
         SubElement(categories, "category", value=category.value, label=category.label, symbol=str(at), render=drawn)
         symbol = SubElement(symbols, "symbol", name=str(at), type=("marker", "line", "fill")[style.dimensions])
         for level, (kind, options) in enumerate(_symbol_layers(style.dimensions, category)):
-            order = level + (2 if category.bold else 0)
-            layer = SubElement(symbol, "layer", {"class": kind, "enabled": "1", "pass": str(order)})
-            table = SubElement(layer, "Option", type="Map")
-            for name, value in options.items():
-                SubElement(table, "Option", type="QString", name=name, value=str(value))
+            _add_layer(symbol, kind, options, level + (2 if category.bold else 0))
+        if style.dimensions == 1 and category.bold:
+            # A crossing's stretch of road is too short to see on the whole map, so it gets a dot too.
+            middle = _add_layer(symbol, "MarkerLine", {"placement": "centralpoint"}, 4)
+            dot = SubElement(middle, "symbol", name=f"@{at}@2", type="marker")
+            _add_layer(dot, *_symbol_layers(0, replace(category, size=category.size / 4 + 0.35))[0], 0)
     if style.labels:
         _add_labels(root, style)
     return tostring(root, encoding="unicode")
+
+
+def _add_layer(symbol: Element, kind: str, options: dict[str, object], order: int) -> Element:
+    layer = SubElement(symbol, "layer", {"class": kind, "enabled": "1", "pass": str(order)})
+    table = SubElement(layer, "Option", type="Map")
+    for name, value in options.items():
+        SubElement(table, "Option", type="QString", name=name, value=str(value))
+    return layer
 
 
 def _symbol_layers(dimensions: int, category: Category) -> list[tuple[str, dict[str, object]]]:
@@ -77,10 +86,16 @@ def _add_labels(root: Element, style: Style) -> None:
     text = SubElement(settings, "text-style", font, fieldName=style.labels, isExpression="1")
     SubElement(text, "text-buffer", bufferDraw="1", bufferSize="0.9", bufferColor=_rgba(CASING), bufferOpacity="1")
     SubElement(settings, "text-format")
-    # 0 is around a point, and 4 is upright.
-    SubElement(settings, "placement", placement="4" if style.dimensions else "0", dist="1", priority="8")
+    # 0 is around a point, and 4 upright within an area. A line is labelled at its middle point.
+    middle = {
+        "geometryGeneratorEnabled": "1" if style.dimensions == 1 else "0",
+        "geometryGeneratorType": "PointGeometry",
+        "geometryGenerator": "closest_point($geometry, centroid($geometry))",
+    }
+    SubElement(settings, "placement", middle, placement="4" if style.dimensions == 2 else "0", dist="1.5", priority="8")
     SubElement(settings, "rendering", drawLabels="1", obstacle="0")
 
 
 def _rgba(colour: str) -> str:
-    return ",".join(map(str, [*bytes.fromhex(colour[1:]), 255]))
+    """From #rrggbb, or #rrggbbaa."""
+    return ",".join(map(str, bytes.fromhex(colour[1:].ljust(8, "f"))))
