@@ -1,4 +1,4 @@
-"""Every action, with the menus and the toolbar that offer them."""
+"""Every action, and when each can be taken."""
 
 from __future__ import annotations
 
@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from PySide6.QtCore import QObject, QSize, Qt, Signal
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu, QMenuBar, QSizePolicy, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QMenu
 
 from faircut.analysis.sweep import Sweep
 from faircut.samples import sample_titles
@@ -19,7 +19,6 @@ from faircut_app.flows.projects import Projects
 from faircut_app.flows.solving import Solving
 from faircut_app.map import look
 from faircut_app.map.canvas import MapCanvas
-from faircut_app.map.menus import MapMenus
 from faircut_app.map.scene import scene_for
 from faircut_app.map.tools import MapTools, Tool
 from faircut_app.theme import icon
@@ -39,18 +38,16 @@ _PARTS = {
 
 @dataclass(frozen=True)
 class Controls:
-    """The parts of the window that actions drive. `more_layers` is the side panel's menu, which they fill."""
+    """The parts of the window that actions drive. `pages` has the titles of the side panel's tabs."""
 
     canvas: MapCanvas
     tools: MapTools
-    map_menus: MapMenus
     projects: Projects
     importing: Importing
     solving: Solving
     keeping: Keeping
     exporting: Exporting
-    selection: QMenu
-    more_layers: QMenu
+    export_arrivals: Callable[[], None]
     pages: Sequence[str]
 
 
@@ -63,7 +60,7 @@ class Commands(QObject):
     guide_asked = Signal(str)
     about_asked = Signal()
 
-    def __init__(self, space: Workspace, controls: Controls, menu_bar: QMenuBar) -> None:
+    def __init__(self, space: Workspace, controls: Controls) -> None:
         super().__init__(space.window)
         self.space, self.document, self.controls = space, space.document, controls
         self._icons: dict[QAction, str] = {}
@@ -71,8 +68,8 @@ class Commands(QObject):
         self._file_actions()
         self._edit_actions()
         self._view_actions()
-        self._menus(menu_bar)
-        self.toolbar = self._toolbar()
+        self._export_actions()
+        self._help_actions()
         document = self.document
         for signal in (
             document.changed,
@@ -109,12 +106,13 @@ class Commands(QObject):
         self.join_table = action("&Join a table to the regions…", partial(importing.choose, "join"))
         self.borders = action("Link shared &borders, at 1 each", partial(importing.add_borders, "one"))
         self.borders_km = action("Link shared borders, by length in &km", partial(importing.add_borders, "km"))
-        self.export_closures = action("Closed &links…", lambda: controls.exporting.closures(), "Ctrl+E", "export")
-        self.export_regions = action("&Regions and their status…", lambda: controls.exporting.regions())
-        self.export_picture = action("&Map picture…", lambda: controls.exporting.picture())
-        self.export_briefing = action("PDF &briefing…", lambda: controls.exporting.briefing(), "Ctrl+P")
-        self.export_curve = action("As a &table…", controls.exporting.curve_table)
-        self.export_curve_picture = action("As a &picture…", controls.exporting.curve_picture)
+        self.add_reference = action("Add a re&ference layer…", partial(importing.choose, "reference"))
+        self.replace_regions = action("Re&place the regions…", partial(importing.choose, "replace"))
+        self.reload = action("Reloa&d changed files", importing.layers.reload_changed, "F5")
+        self.samples, self.recent = QMenu("Open a sampl&e", self.space.window), QMenu("Open re&cent", self.space.window)
+        for name, title in sample_titles().items():
+            self.samples.addAction(caption(title), partial(projects.open_sample, name))
+        self.recent.aboutToShow.connect(self._list_recent)
         self.quit = action("&Quit", self.space.window.close, "Ctrl+Q", always=True)
 
     def _edit_actions(self) -> None:
@@ -127,7 +125,7 @@ class Commands(QObject):
         self.keep = self._action(
             "&Keep this result…", lambda: controls.keeping.keep(controls.exporting.subject), "Ctrl+K"
         )
-        self.stop = self._action("Sto&p", self.space.jobs.stop, "Ctrl+.", always=True)
+        self.stop = self._action("S&top", self.space.jobs.stop, "Ctrl+.", always=True)
         self.escape = self._action("Select &nothing", self._escape, "Esc")
         self.tools: dict[Tool, QAction] = {}
         group = QActionGroup(self)
@@ -135,7 +133,7 @@ class Commands(QObject):
             picture, title, key, _ = tool.value
             self.tools[tool] = group.addAction(self._action(title, partial(controls.tools.use, tool), key, picture))
             self.tools[tool].setCheckable(True)
-        self._brush_sizes = [
+        self.brush_sizes = [
             self._action("Smaller brush", partial(self._resize_brush, 1 / _ZOOM_STEP), "["),
             self._action("Larger brush", partial(self._resize_brush, _ZOOM_STEP), "]"),
         ]
@@ -153,93 +151,36 @@ class Commands(QObject):
             self._action(title, partial(self.page_chosen.emit, at), f"Ctrl+{at + 1}")
             for at, title in enumerate(self.controls.pages)
         ]
-        self._parts = {part: self._action(title, partial(self._toggle_part, part)) for part, title in _PARTS.items()}
+        self.parts = {part: self._action(title, partial(self._toggle_part, part)) for part, title in _PARTS.items()}
         themes = QActionGroup(self)
         self.themes = {
             name: themes.addAction(self._action(title, partial(self.theme_chosen.emit, name), always=True))
             for name, title in {"system": "As the &system", "light": "&Light", "dark": "&Dark"}.items()
         }
-        for action in (*self._parts.values(), *self.themes.values()):
+        for action in (*self.parts.values(), *self.themes.values()):
             action.setCheckable(True)
         self.themes.get(self.space.store.get("theme"), self.themes["system"]).setChecked(True)
 
-    def _menu(self, title: str, *items: QAction | QMenu | None) -> QMenu:
-        menu = QMenu(title, self.space.window)
-        for item in items:
-            if item is None:
-                menu.addSeparator()
-            elif isinstance(item, QMenu):
-                menu.addMenu(item)
-            else:
-                menu.addAction(item)
-        return menu
+    def _export_actions(self) -> None:
+        exporting, action = self.controls.exporting, self._action
+        self.export_closures = action("Closed &links…", exporting.closures, "Ctrl+E", "export")
+        self.export_regions = action("&Regions and their status…", exporting.regions)
+        self.export_picture = action("&Map picture…", exporting.picture)
+        self.export_briefing = action("PDF &briefing…", exporting.briefing, "Ctrl+P")
+        self.export_arrivals = action("&Arrival days…", self.controls.export_arrivals)
+        self.export_curve = action("As a &table…", exporting.curve_table)
+        self.export_curve_picture = action("As a &picture…", exporting.curve_picture)
+        self.export, self.curve_exports = QMenu("E&xport", self.space.window), QMenu("Cost &curve", self.space.window)
+        self.curve_exports.addActions([self.export_curve, self.export_curve_picture])
+        self.export.addActions([self.export_closures, self.export_regions, self.export_picture, self.export_briefing])
+        self.export.addSeparator()
+        self.export.addActions([self.curve_exports.menuAction(), self.export_arrivals])
+        self._icons[self.export.menuAction()] = "export"
 
-    def _menus(self, menu_bar: QMenuBar) -> None:
-        controls, menu = self.controls, self._menu
-        self.samples, self.recent = menu("Open a sa&mple"), menu("Open r&ecent")
-        for name, title in sample_titles().items():
-            self.samples.addAction(caption(title), partial(controls.projects.open_sample, name))
-        self.recent.aboutToShow.connect(self._list_recent)
-        data, pictures = (self.export_closures, self.export_regions), (self.export_picture, self.export_briefing)
-        self.curve_exports = menu("Cost c&urve", self.export_curve, self.export_curve_picture)
-        self.export = menu("E&xport", *data, None, *pictures, None, self.curve_exports)
-        layers = (self.borders, self.borders_km, self.join_table)
-        controls.more_layers.addActions(layers)
-        controls.more_layers.addSeparator()
-        controls.more_layers.addMenu(self.samples)
-        opening = (
-            self.new,
-            self.open_project,
-            self.recent,
-            self.samples,
-            None,
-            self.open_regions,
-            self.add_links,
-            *layers,
-        )
+    def _help_actions(self) -> None:
         self.guide = self._action("User &guide", partial(self.guide_asked.emit, ""), "F1", always=True)
         self.keys = self._action("&Keys", partial(self.guide_asked.emit, "keys"), always=True)
-        about = self._action("&About FairCut", self.about_asked.emit, always=True)
-        tools = (*self.tools.values(), *self._brush_sizes)
-        of_map = controls.map_menus
-        zooms = (self.zoom_in, self.zoom_out, self.fit, of_map.zoom_to_result)
-        looks: list[QAction | QMenu] = [of_map.colour_by, of_map.basemap, *self._parts.values()]
-        looks.append(menu("T&heme", *self.themes.values()))
-        for top in (
-            menu("&File", *opening, None, self.save, self.save_as, self.export, None, self.quit),
-            menu(
-                "&Edit", self.undo, self.redo, None, *tools, None, self.escape, None, self.solve, self.stop, self.keep
-            ),
-            controls.selection,
-            menu("&View", *self.pages, self.tables, None, *zooms, None, *looks),
-            menu("&Help", self.guide, self.keys, None, about),
-        ):
-            menu_bar.addMenu(top)
-
-    def _toolbar(self) -> QToolBar:
-        bar = QToolBar()
-        bar.setIconSize(QSize(20, 20))
-        for group in (
-            (self.save, self.undo, self.redo),
-            self.tools.values(),
-            (self.zoom_in, self.zoom_out, self.fit),
-        ):
-            if bar.actions():
-                bar.addSeparator()
-            bar.addActions(list(group))
-        room = QWidget()
-        room.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        bar.addWidget(room)
-        self._icons[self.export.menuAction()] = "export"
-        for action in (self.tables, self.export.menuAction()):
-            bar.addAction(action)
-            if isinstance(tool := bar.widgetForAction(action), QToolButton):
-                tool.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-                tool.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        for tool in bar.findChildren(QToolButton):
-            # Each has a key and a place in the menus, so Tab goes straight to the map.
-            tool.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        return bar
+        self.about = self._action("&About FairCut", self.about_asked.emit, always=True)
 
     def refresh(self) -> None:
         document, controls = self.document, self.controls
@@ -248,7 +189,7 @@ class Commands(QObject):
         self.tools[controls.tools.tool].setChecked(True)
         self.stop.setEnabled(self.space.jobs.busy)
         self.space.banner.show_hint(controls.tools.hint if document.loaded else "")
-        for part, action in self._parts.items():
+        for part, action in self.parts.items():
             action.setChecked(part not in document.hidden)
         if not document.loaded:
             return
@@ -259,6 +200,7 @@ class Commands(QObject):
             action.setEnabled(free and borderless and len(scene_for(atlas).areas.owners) > 0)
         for action in (self.export_closures, self.export_regions, self.export_briefing):
             action.setEnabled(shown is not None)
+        self.export_arrivals.setEnabled(document.project.spread is not None)
         self.keep.setEnabled(shown is not None and not isinstance(shown.subject, Sweep))
         for action in (self.curve_exports.menuAction(), self.export_curve, self.export_curve_picture):
             action.setEnabled(document.project.curve is not None)

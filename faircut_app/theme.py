@@ -44,7 +44,7 @@ LIGHT = Theme(
 DARK = Theme(
     panel="#22272e", field="#2b313a", soft="#353d47", line="#39414b", edge="#4d5763", text="#e6eaef", muted="#a3adb9",
     faint="#6d7885", accent="#7ab8e6", accent_hover="#9bcbef", on_accent="#10212e", tint="#2a4256", warning="#56401f",
-    short="#f2a35c", sea="#171b20", ground="#2a3037",
+    short="#f2a35c", sea="#233242", ground="#33424f",
 )  # fmt: skip
 
 

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QSplitter, QStackedWidget
 
 import faircut
 from faircut.samples import FIRST_SAMPLE
+from faircut_app import menus
 from faircut_app.commands import Commands, Controls
 from faircut_app.dialogs import asking
 from faircut_app.dialogs.guide import Guide
@@ -71,10 +72,11 @@ class MainWindow(QMainWindow):
         self.drawer = Drawer(space, self.presenter, self.selection)
         self.exporting = Exporting(space, self.canvas, self.panel.result.shown)
         flows = self.projects, self.importing, self.solving, self.keeping, self.exporting
-        controls = Controls(
-            self.canvas, self.tools, self.map_menus, *flows, self.selection, more_layers, list(self.panel.pages)
-        )
-        self.commands = Commands(space, controls, self.menuBar())
+        controls = Controls(self.canvas, self.tools, *flows, self.panel.spread.export_arrivals, list(self.panel.pages))
+        self.commands = Commands(space, controls)
+        self.toolbar = menus.toolbar_of(self.commands)
+        menus.fill_menu_bar(self.menuBar(), self.commands, self.selection, self.map_menus)
+        menus.fill_more_layers(more_layers, self.commands)
         self.guide: Guide | None = None
         self._space, self._leaving = space, False
         Keyboard(self)
@@ -88,7 +90,7 @@ class MainWindow(QMainWindow):
         )
         for page in (self.empty, self.canvas):
             self._stage.addWidget(page)
-        workbench = holder(column(self.commands.toolbar, self._above_drawer, self.banner, spacing=0))
+        workbench = holder(column(self.toolbar, self._above_drawer, self.banner, spacing=0))
         for splitter, parts, growing in (
             (self._above_drawer, (self._stage, self.drawer), 0),
             (across, (self.panel, workbench), 1),
@@ -125,6 +127,7 @@ class MainWindow(QMainWindow):
             signal.connect(self.banner.follow_edit)
         for signal in (document.changed, document.selection_changed):
             signal.connect(self.banner.check_cause)
+        self.tools.linked.connect(self.selection.links.draw)
         self.importing.imported.connect(self._check_import)
         self.panel.result.export.setMenu(self.commands.export)
         self.panel.sweep.export.setMenu(self.commands.export)

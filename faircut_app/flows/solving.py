@@ -2,30 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QAbstractSpinBox
 
-from faircut.analysis.answer import Answer, answer, with_alternatives, with_backup, with_comparison, with_steps
+from faircut.analysis.answer import Answer, answer
 from faircut.analysis.ranking import supersedes
 from faircut.analysis.sentences import replacement_sentence
 from faircut.analysis.whatif import Replacement, replacement_cost
 from faircut.atlas.atlas import Atlas
-from faircut.control import Control, Progress
+from faircut.control import Progress
 from faircut.errors import Cancelled, FairCutError, Infeasible
 from faircut.model import Goal, Plan
 from faircut.project.kept import KeptResult
 from faircut.text import percent
 from faircut_app import edits
+from faircut_app.flows.follow_ups import FollowUps
 from faircut_app.jobs import Job
 from faircut_app.widgets.banner import Offer
 from faircut_app.workspace import Workspace
-
-# Nobody asked for the next steps, so they may not keep the computer busy for long.
-_STEPS_SECONDS = 10.0
 
 
 class Solving(QObject):
@@ -42,11 +39,10 @@ class Solving(QObject):
         super().__init__(space.window)
         self.space, self.document = space, space.document
         self.best_so_far: tuple[Goal, Plan] | None = None
-        self._following: dict[str, Job] = {}
+        self.follow_ups = FollowUps(space)
+        self.follow_ups.changed.connect(self.changed)
         self._running: tuple[Job, Atlas, int] | None = None
         space.jobs.changed.connect(self._forget_best)
-        self.document.replaced.connect(self._stop_following)
-        self.document.closed.connect(self._stop_following)
 
     def solve(self) -> None:
         # A shortcut does not move the focus, so a number that is still being typed would be missed.
@@ -59,7 +55,7 @@ class Solving(QObject):
             )
             return
         self.space.banner.dismiss()
-        self._stop_following()
+        self.follow_ups.stop()
 
         def show(progress: Progress) -> None:
             if progress.plan is not None:
@@ -75,65 +71,6 @@ class Solving(QObject):
             "Solving", work, partial(self._arrive, project.atlas), on_error=self._refuse, on_progress=show
         )
         self._running = job, project.atlas, self.document.opening
-
-    def is_finding(self, part: str) -> bool:
-        """Whether this field of the answer is being worked out in the background."""
-        return part in self._following
-
-    def compare(self) -> None:
-        """Add the price of fairness to the answer, in the background so that the next solve need not wait."""
-        self._follow_up("comparison", "Comparing", with_comparison)
-
-    def find_steps(self) -> None:
-        self._follow_up(
-            "steps",
-            "Finding the next steps",
-            lambda given, control: with_steps(given, control=control.within(_STEPS_SECONDS)),
-        )
-
-    def find_alternatives(self, count: int, within: float) -> None:
-        """This one was asked for, so it shows its progress, and Stop keeps the plans found so far."""
-        if (given := self.document.project.answer) is not None:
-            self.space.jobs.start(
-                "Looking for other plans",
-                lambda job: with_alternatives(given, count, within, job.control),
-                lambda extended: self._add("alternatives", extended),
-            )
-
-    def find_backup(self) -> None:
-        if (given := self.document.project.answer) is not None:
-            self.space.jobs.start(
-                "Looking for a backup line",
-                lambda job: with_backup(given, job.control),
-                lambda extended: self._add("backup", extended),
-            )
-
-    def _add(self, part: str, extended: Answer) -> None:
-        present = self.document.project.answer
-        if present and present.result is extended.result:
-            self.document.set_results(answer=replace(present, **{part: getattr(extended, part)}))
-
-    def _follow_up(self, part: str, title: str, work: Callable[[Answer, Control], Answer]) -> None:
-        given = self.document.project.answer
-        if given is None or not isinstance(given.result, Plan) or self.is_finding(part):
-            return
-
-        def arrive(extended: Answer | None) -> None:
-            if self._following.get(part) is job:
-                del self._following[part]
-                if extended:
-                    self._add(part, extended)
-                self.changed.emit()
-
-        def fail(error: FairCutError) -> None:
-            arrive(None)
-            if not isinstance(error, Cancelled):
-                self.space.banner.problem(str(error))
-
-        job = self._following[part] = self.space.jobs.start(
-            title, lambda job: work(given, job.control), arrive, on_error=fail, background=True
-        )
-        self.changed.emit()
 
     def price_closure(self, link: int) -> None:
         """Say what keeping one of the answer's closures open would add."""
@@ -180,9 +117,9 @@ class Solving(QObject):
         self.document.set_results(answer=found)
         self.has_result.emit()
         if follow_up and found.goal.groups:
-            self.compare()
+            self.follow_ups.compare()
         if follow_up and isinstance(found.result, Plan) and found.result.status == "optimal":
-            self.find_steps()
+            self.follow_ups.find_steps()
 
     def _set_aside(self, standing: Answer, found: Answer, stopped: bool) -> None:
         attempt = KeptResult.of_answer(
@@ -219,11 +156,6 @@ class Solving(QObject):
         goal = edits.lowered(project.goal, error.shortfalls, project.settings.question == "lottery")
         self.document.edit("Lower the target", replace(project, goal=goal))
         self.solve()
-
-    def _stop_following(self) -> None:
-        for job in self._following.values():
-            job.control.stop()
-        self._following = {}
 
     def _forget_best(self) -> None:
         """A solve that other work pushed aside leaves its best plan at hand."""

@@ -111,10 +111,10 @@ class Choices(QWidget):
         self._listing.setVisible(not self.unfolded)
         self.more.setText("Other plans ▾" if self.unfolded else "Other plans ▸")
         if self.unfolded and self._answer and self._answer.steps is None:
-            self.solving.find_steps()
+            self.solving.follow_ups.find_steps()
         self.changed.emit()
 
     def _find(self) -> None:
         for box in (self.count, self.margin):
             box.interpretText()
-        self.solving.find_alternatives(int(self.count.value()), round(self.margin.value() / 100, 4))
+        self.solving.follow_ups.find_alternatives(int(self.count.value()), round(self.margin.value() / 100, 4))

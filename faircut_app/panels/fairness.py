@@ -26,12 +26,12 @@ class FairnessCards(QWidget):
         self.cards = Segments(_TITLES, lambda _: self.changed.emit())
         self.sentence, self._ask = (
             label(role="small"),
-            button("Work out the price of fairness", solving.compare, "link"),
+            button("Work out the price of fairness", solving.follow_ups.compare, "link"),
         )
         self.setLayout(column(self.cards, self.sentence, self._ask))
 
     def show_answer(self, answer: Answer) -> None:
-        comparison, waiting = answer.comparison, self.solving.is_finding("comparison")
+        comparison, waiting = answer.comparison, self.solving.follow_ups.is_finding("comparison")
         plans = (comparison.fair, comparison.blind, comparison.sealed) if comparison else ()
         costs = [amount(plan.cost) for plan in plans] or [
             amount(getattr(answer.result, "cost", 0)),

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from faircut.model import Locks, Network
 from faircut.project.kept import cost_of
 from faircut.text import counted, listed
+from faircut_app.columns import column_options, number_columns
 from faircut_app.panels.advanced import Advanced
-from faircut_app.panels.columns import column_options, number_columns
 from faircut_app.widgets.basics import (
     STRETCH,
     Choice,

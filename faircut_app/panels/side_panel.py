@@ -21,6 +21,7 @@ from faircut_app.panels.outbreak_step import OutbreakStep
 from faircut_app.panels.page import MARGIN, Page
 from faircut_app.panels.result_page import ResultPage
 from faircut_app.panels.solve_bar import SolveBar
+from faircut_app.panels.spread_page import SpreadPage
 from faircut_app.panels.start import steps_ahead
 from faircut_app.panels.strengthen_page import StrengthenPage
 from faircut_app.panels.sweep_page import SweepPage
@@ -78,8 +79,15 @@ class SidePanel(QWidget):
         self.result = ResultPage(space, tools.presenter, solving)
         self.curve, self.what_if, self.sweep = CurvePage(space), WhatIfPage(space, tools, keeping), SweepPage(space)
         self.strengthen = StrengthenPage(space, tools.presenter, solving)
+        self.spread = SpreadPage(space)
         self.explore = ExplorePage(
-            {"Cost curve": self.curve, "What if": self.what_if, "Weak points": self.strengthen, "Sweep": self.sweep}
+            {
+                "Cost curve": self.curve,
+                "What if": self.what_if,
+                "Weak points": self.strengthen,
+                "Spread": self.spread,
+                "Sweep": self.sweep,
+            }
         )
         self.compare = ComparePage(space, tools.presenter, keeping)
         self.pages: dict[str, Page] = {

@@ -44,7 +44,7 @@ class StrengthenPage(Page):
         self.table = named(Table(single=True), "Closures, by the harm that their failure does")
         self.table.show_at_least(6)
         self.table.picked.connect(self._pick)
-        self.find_backup = button("Find a backup line", solving.find_backup)
+        self.find_backup = button("Find a backup line", solving.follow_ups.find_backup)
         self.export = button("Export it…", self._export, "link")
         self._body = holder(column(self.table, self.detail, row(self.find_backup, STRETCH, self.export), self.backup))
         layout = column(self._stale, self.sentence, self._body, STRETCH, spacing=8)

@@ -16,8 +16,8 @@ Offer = tuple[str, Callable[[], object]]
 Cause = Callable[[], bool]
 
 _NEWS_MILLISECONDS, _STROKE_MILLISECONDS = 8000, 100
-_MOST_LINES, _LEAST_HEIGHT, _MOST_HEIGHT = 7, 40, 170
-_LEAST_TEXT_WIDTH = 420
+_MOST_LINES, _LEAST_HEIGHT, _MOST_HEIGHT = 7, 40, 190
+_LEAST_TEXT_WIDTH, _LEFT, _RIGHT, _GAP = 380, 12, 6, 8
 
 
 def always() -> bool:
@@ -44,9 +44,9 @@ class Banner(QFrame):
         self._label.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.close_button, self._offers = IconButton("remove", "Dismiss the message", self._wave_away), row()
         self._words = column(self._hint, self._title, self._label, spacing=2)
-        self._body = row(self._words, self._offers, spacing=8)
+        self._body = row(self._words, self._offers, spacing=_GAP)
         self._body.setStretchFactor(self._words, 1)
-        self._row = row(self._body, self.close_button, spacing=8)
+        self._row = row(self._body, self.close_button, spacing=_GAP)
         self.setLayout(self._row)
         self._fading = QTimer(self, singleShot=True)
         self._fading.timeout.connect(self._fade)
@@ -122,14 +122,18 @@ class Banner(QFrame):
 
     def _fit(self) -> None:
         """Offers go beside the text, or under it where that would leave the text too narrow."""
-        room = self.width() - sum(offer.sizeHint().width() for offer in self.offers)
-        beside = not self.offers or room > _LEAST_TEXT_WIDTH + 60
+        sizes = [offer.sizeHint() for offer in self.offers]
+        width = self.width() - _LEFT - _RIGHT - self.close_button.sizeHint().width() - _GAP
+        rest = width - sum(size.width() + _GAP for size in sizes) - _GAP
+        beside = not sizes or rest > _LEAST_TEXT_WIDTH
         self._body.setDirection(self._body.Direction.LeftToRight if beside else self._body.Direction.TopToBottom)
-        self._row.setContentsMargins(12, 2, 6, 2)
-        height = self._row.totalHeightForWidth(self.width()) if self.text else 0
-        if height > _LEAST_HEIGHT:
-            self._row.setContentsMargins(12, 9, 6, 9)
-            height += 14
+        # The layout's own height for a width lags behind a change of direction.
+        parts = [part for part in (self._title, self._label) if part.text()]
+        height = sum(part.heightForWidth(rest if beside else width) + 2 for part in parts)
+        height += 0 if beside else sizes[0].height() + _GAP
+        margin = 8 if height > _LEAST_HEIGHT - 4 else 1
+        self._row.setContentsMargins(_LEFT, margin, _RIGHT, margin)
+        height += 2 * margin
         self.setFixedHeight(min(max(height, _LEAST_HEIGHT), _MOST_HEIGHT))
         cut_short = height > _MOST_HEIGHT or self._label.text() != self.text
         self._label.setToolTip(tooltip(self.text) if cut_short else "")

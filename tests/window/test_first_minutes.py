@@ -87,6 +87,16 @@ def test_a_problem_goes_with_its_cause_and_never_covers_the_map(planner):
     assert banner.text
 
 
+def test_a_message_is_whole_at_any_width(user):
+    banner = user.window.banner
+    banner.news("The map has 102 regions and 1,026 links, and " * 3, ("Choose classes and costs…", print))
+    for width in (1280, 1024, 1150, 1400):
+        user.window.resize(width, 640)
+        user.wait()
+        (text,) = (part for part in banner.findChildren(QLabel) if part.text() == banner.text)
+        user.qtbot.waitUntil(lambda text=text: text.height() >= text.heightForWidth(text.width()), timeout=2000)
+
+
 def test_short_news_does_not_move_the_map(planner):
     before = area(planner.window.canvas)
     planner.window.banner.news("Saved.", ("Undo", lambda: None))
@@ -107,7 +117,7 @@ def test_nothing_breaks_at_1024_by_640(user, question):
         user.panel.turn_to(page)
         user.wait()
         assert window.size().toTuple() == (1024, 640) and window.canvas.width() > 600
-        assert window.commands.toolbar.widgetForAction(window.commands.export.menuAction()).isVisible()
+        assert window.toolbar.widgetForAction(window.commands.export.menuAction()).isVisible()
         assert not any(part.horizontalScrollBar().isVisible() for part in window.findChildren(QScrollArea))
         for part in (*window.findChildren(QAbstractButton), *window.findChildren(QLabel)):
             flexible = isinstance(part, ShortLabel) or (isinstance(part, QLabel) and part.wordWrap())

@@ -54,7 +54,6 @@ def tab_to(user, control):
     pytest.fail(f"Tab never reaches {place_of(control)}")
 
 
-@pytest.mark.xfail(reason="Some controls have no name yet.")
 def test_every_control_has_a_name(planner, tmp_path):
     planner.solve()
     for page in planner.pages():
