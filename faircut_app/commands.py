@@ -16,6 +16,7 @@ from faircut_app.flows.exporting import Exporting
 from faircut_app.flows.importing import Importing
 from faircut_app.flows.keeping import Keeping
 from faircut_app.flows.projects import Projects
+from faircut_app.flows.rasters import add_raster
 from faircut_app.flows.solving import Solving
 from faircut_app.map import look
 from faircut_app.map.canvas import MapCanvas
@@ -106,6 +107,7 @@ class Commands(QObject):
         self.join_table = action("&Join a table to the regions…", partial(importing.choose, "join"))
         self.borders = action("Link shared &borders, at 1 each", partial(importing.add_borders, "one"))
         self.borders_km = action("Link shared borders, by length in &km", partial(importing.add_borders, "km"))
+        self.add_raster = action("Add a &population grid…", partial(add_raster, self.space))
         self.add_reference = action("Add a re&ference layer…", partial(importing.choose, "reference"))
         self.replace_regions = action("Re&place the regions…", partial(importing.choose, "replace"))
         self.reload = action("Reloa&d changed files", importing.layers.reload_changed, "F5")

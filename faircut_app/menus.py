@@ -23,13 +23,16 @@ def fill_menu_bar(bar: QMenuBar, can: Commands, selection: QMenu, of_map: MapMen
         ],
         "&Edit": [
             *(can.undo, can.redo, None),
-            *(*can.tools.values(), *can.brush_sizes, None),
+            *can.tools.values(),
+            *(*can.brush_sizes, None),
             *(can.escape, None, can.solve, can.stop, can.keep),
         ],
         "&View": [
             *(*can.pages, can.tables, None),
             *(can.zoom_in, can.zoom_out, can.fit, of_map.zoom_to_result, None),
-            *(of_map.colour_by, of_map.basemap, *can.parts.values(), theme),
+            *(of_map.colour_by, of_map.basemap),
+            *can.parts.values(),
+            theme,
         ],
         "&Help": [can.guide, can.keys, None, can.about],
     }
@@ -64,7 +67,7 @@ def toolbar_of(can: Commands) -> QToolBar:
 
 
 def _extras(can: Commands) -> list[Entry]:
-    return [can.join_table, can.add_reference, can.borders, can.borders_km]
+    return [can.join_table, can.add_raster, can.add_reference, can.borders, can.borders_km]
 
 
 def _filled(menu: QMenu, entries: list[Entry]) -> QMenu:
