@@ -24,8 +24,8 @@ from faircut.linking.closures import read_closures
 from faircut.linking.outbreaks import read_outbreaks, region_ids
 from faircut.model import evaluate as judge_closures
 from faircut.project.state import SweepRecord
-from faircut.reading.sources import LinkSource
 from faircut.solvers.api import solve
+from faircut.sources import LinkSource
 from faircut.text import amount, listed, percent
 
 _JOURNAL = "results.jsonl"

@@ -15,7 +15,7 @@ from faircut.cli.reports import table
 from faircut.control import Control
 from faircut.linking.closures import read_closures
 from faircut.model import Plan, evaluate
-from faircut.reading.sources import LinkSource
+from faircut.sources import LinkSource
 from faircut.text import amount, listed
 
 
