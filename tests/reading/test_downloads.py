@@ -87,6 +87,39 @@ def test_openstreetmap_roads_and_rail(tmp_path):
         assert pairs(load(tmp_path, links=extract(tmp_path), cost_column=None, layer=layer)) == expected
 
 
+def edited_extract(folder, nodes, ways, tail=""):
+    """Nodes 1, 2 and 3 lie in A, B and C. `ways` pairs each way's opening attributes with its nodes."""
+    text = "".join(f'<node id="{at}" lat="47.05" lon="{7.95 + at / 10}"/>' for at in nodes)
+    for opening, stops in ways:
+        refs = "".join(f'<nd ref="{at}"/>' for at in stops)
+        text += f'<way {opening}>{refs}<tag k="highway" v="primary"/></way>'
+    return load(folder, links=written(f'<osm version="0.6">{text}{tail}</osm>', folder / "a.osm"), cost_column=None)
+
+
+def test_ways_that_lack_nodes_are_reported(tmp_path):
+    ways = [('id="7"', [1, 2, 3]), ('id="8"', [2, 3]), ('id="9"', [1, 2])]
+    assert "lacks nodes of 2 ways (osm_id 7 and 8)" in notes(edited_extract(tmp_path, [1, 2], ways))
+    assert "nodes" not in notes(edited_extract(tmp_path, [1, 2, 3], ways))
+    for layer in (None, "rail", "main roads"):
+        assert "nodes" not in notes(load(tmp_path, links=extract(tmp_path), cost_column=None, layer=layer))
+
+
+def test_deleted_ways_and_a_server_that_gave_up_are_reported(tmp_path):
+    ways = [('id="7"', [1, 2]), ("id='8' action='delete'", [2, 3])]
+    atlas = edited_extract(tmp_path, [1, 2, 3], ways, "<remark> runtime error: Query timed out </remark>")
+    assert pairs(atlas) == {"A B": 1}
+    assert "1 way marked as deleted: 8" in notes(atlas)
+    assert "the download stopped early" in notes(atlas)
+
+
+def test_a_timetable_with_an_empty_optional_file_loads_with_nothing_unread(tmp_path):
+    path = timetable(tmp_path)
+    (path / "frequencies.txt").write_bytes(b"\xef\xbb\xbf\r\n")
+    atlas = faircut.load_map(path, LinkSource(path))
+    assert len(atlas.network.costs)
+    assert "not read" not in notes(atlas)
+
+
 def test_an_extract_cut_short_is_refused(tmp_path):
     path = extract(tmp_path)
     path.write_bytes(path.read_bytes()[:-200])

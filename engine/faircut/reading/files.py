@@ -194,7 +194,8 @@ def read_from(
         sheet.note("assumed", f"its folders {listed(one.name for one in chosen)} were read as one layer.")
     if len(layers) > len(chosen):
         sheet.layer = chosen[0].name
-        unread = [layer.name for layer in layers if layer not in chosen and not layer.optional]
+        apart = [layer for layer in layers if not (layer.is_view and layer.path == chosen[0].path)]
+        unread = [layer.name for layer in apart if layer not in chosen and not layer.optional]
         if source.layer is None and unread:
             sheet.note("assumed", f"not read from it: {listed(unread)}.")
     if not len(sheet.table):

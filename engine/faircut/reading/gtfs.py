@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import io
 from collections.abc import Sequence
 from functools import partial
@@ -24,19 +25,21 @@ _CALLS = "stop_times.txt"
 
 def layers(file: OpenFile) -> list[Layer]:
     return [
-        Layer("stops", "Point", file.path, partial(_read_stops, file)),
-        Layer("links", "LineString", file.path, partial(_read_links, file)),
+        Layer("stops", "Point", file.path, partial(_read_stops, file), is_view=True),
+        Layer("links", "LineString", file.path, partial(_read_links, file), is_view=True),
     ]
 
 
 def _table(file: OpenFile, member: str, needed: Sequence[str], others: bool = False) -> pd.DataFrame | None:
     """A file of the feed as text, indexed by row number, with the `needed` columns and perhaps the others."""
     path = next((path for path in file.path.iterdir() if path.name.lower() == member), None)
-    if path is None or not path.stat().st_size:
+    if path is None:
         return None
     file.control.check()
     check_size(f"{file.name} ({member})", "bytes", path.stat().st_size)
     data = path.read_bytes()
+    if not data.strip(codecs.BOM_UTF8 + b" \r\n"):
+        return None
     try:
         table = pd.read_csv(
             io.BytesIO(data),

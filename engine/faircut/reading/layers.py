@@ -40,6 +40,7 @@ class Layer:
     """One thing that a file holds. `kind` is its geometry type, or "table".
 
     `name` is empty where the format has one layer to a file. An `optional` layer is read only if it is asked for.
+    A view shows the whole file in one way, so that reading it leaves nothing out.
     """
 
     name: str
@@ -47,6 +48,7 @@ class Layer:
     path: Path
     read: Callable[[Request], Sheet]
     optional: bool = False
+    is_view: bool = False
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -13,9 +13,10 @@ import pyogrio
 import shapely
 
 from faircut.atlas.map_plane import LON_LAT
-from faircut.control import Progress
+from faircut.control import Control, Progress
 from faircut.reading.layers import Layer, OpenFile, Request, tidy_table
 from faircut.reading.limits import LIMITS, check_size
+from faircut.reading.osm_account import broken_ways, xml_marks
 from faircut.reading.rows import Sheet
 from faircut.reading.vectors import gdal_errors, readable_path
 from faircut.text import counted, listed
@@ -39,6 +40,8 @@ _FILTERS = {
     "main roads": f"highway IN {tuple(_MAIN_ROADS)}",
     "rail": "railway IS NOT NULL",
 }
+_KEYS = {_EVERYTHING: ["highway", "railway"], "roads": ["highway"], "main roads": ["highway"], "rail": ["railway"]}
+_DANGER = "A missing link makes an exposed region look safe."
 
 
 def layers(file: OpenFile) -> list[Layer]:
@@ -75,10 +78,40 @@ def _read(file: OpenFile, path: Path, layer: str, request: Request) -> Sheet:
     shapes = np.asarray(frame.geometry.array)
     check_size(name, "vertices", shapely.get_num_coordinates(shapes).sum())
     table = pd.DataFrame(frame.drop(columns=frame.geometry.name))
-    tags = table[{_EVERYTHING: ["highway", "railway"], "rail": ["railway"]}.get(layer, ["highway"])]
+    tags = table[_KEYS[layer]]
     in_use = (tags.notna() & ~tags.isin(_NO_ROUTE)).any(axis=1).to_numpy()
-    sheet = Sheet(name, tidy_table(table[in_use].copy(), name), shapes[in_use], LON_LAT)
+    keys = table["osm_id"].to_numpy().astype(np.int64)
+    deleted, gave_up = xml_marks(path)
+    gone = np.isin(keys, deleted)
+    sheet = Sheet(name, tidy_table(table[in_use & ~gone].copy(), name), shapes[in_use & ~gone], LON_LAT)
+    if gone.any():
+        sheet.note("left out", f"{counted(int(gone.sum()), 'way')} marked as deleted: {listed(keys[gone].tolist())}.")
+    if gave_up:
+        sheet.note("notice", f"the download stopped early: the server reports a runtime error. {_DANGER}")
+    if not request.most:
+        drawn = dict(zip(keys.tolist(), shapely.get_num_coordinates(shapes).tolist(), strict=True))
+        _note_broken_ways(sheet, path, layer, drawn, deleted, request.control)
     if not in_use.all():
         kinds = listed(sorted({tag for tag in tags[~in_use].to_numpy().ravel() if isinstance(tag, str)}))
         sheet.note("left out", f"{counted(int((~in_use).sum()), 'way')} that nothing travels on: {kinds}.")
     return sheet
+
+
+def _note_broken_ways(
+    sheet: Sheet, path: Path, layer: str, drawn: dict[int, int], deleted: list[int], control: Control
+) -> None:
+    def is_wanted(tags: Mapping[str, str]) -> bool:
+        kinds = [tags[key] for key in _KEYS[layer] if key in tags]
+        return any(kind in _MAIN_ROADS if layer == "main roads" else kind not in _NO_ROUTE for kind in kinds)
+
+    try:
+        broken = sorted(set(broken_ways(path, drawn, is_wanted, control)) - set(deleted))
+    except (RuntimeError, ValueError) as error:
+        sheet.note("notice", f"its ways could not be checked for missing nodes ({error}).")
+        return
+    if broken:
+        sheet.note(
+            "notice",
+            f"it lacks nodes of {counted(len(broken), 'way')} (osm_id {listed(broken, 4)}), now cut short, "
+            f"straightened or missing. {_DANGER} Cut the extract again with complete ways.",
+        )
