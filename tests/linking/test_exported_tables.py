@@ -57,6 +57,10 @@ def test_a_summary_row_is_a_question(tmp_path, regions, odd):
         "id,pop\nTucson,500\nTotal Wreck,3\nVail,90\n",
         "id,lon,lat,pop\nA,1,1,100\nTotal,2,1,250\nC,3,1,320\n",
         "id,a,b\n1,2,3\n2,5,6\n3,7,9\n",
+        "name\nZone\nBrescia\nIseo\n",
+        "name,county\nKey,Roscommon\nCork,Cork\nEnnis,Clare\n",
+        "id,cases\nCBD,pending\nZ1,5\nZ2,6\n",
+        "id,pop\nNS,5\nPE,6\nN.B. South,7\n",
         "id,built\nNom,1990\nAix,2001\nPau,1985\n",
     ],
 )
@@ -125,3 +129,22 @@ def test_a_workbook_reports_a_merged_count_and_a_share_with_no_format(tmp_path):
     rows.append(["D", 1, 0.3])
     path = write_rows(tmp_path / "mixed.xlsx", rows, percent=[1])
     assert "0.25 was not read as 25%" in notes(load_tables(tmp_path, path))
+
+
+def test_a_sum_by_chance_in_one_column_is_no_question(tmp_path):
+    rows = "".join(f"R{at},{10 + at},{beds}\n" for at, beds in enumerate([12, 1, 1, 2, 3, 4, 1]))
+    links = "".join(f"R{at},R{at + 1}\n" for at in range(6))
+    assert load_tables(tmp_path, f"id,pop,beds\n{rows}", f"from,to\n{links}").network.region_count == 7
+
+
+@pytest.mark.parametrize(
+    "shape", ["POINT (500000 4000000)", "POLYGON ((0 0, 1 0, 1", "POLYGON ((500000 0, 500009 0, 500000 9, 500000 0))"]
+)
+def test_coordinates_place_regions_whose_wkt_cannot(tmp_path, shape):
+    atlas = load_tables(tmp_path, f'id,lon,lat,geom\nA,5,7,"{shape}"\nB,6,8,"{shape}"\n')
+    assert atlas.anchors.tolist() == [[5, 7], [6, 8]]
+
+
+def test_links_with_a_point_each_follow_their_ids(tmp_path):
+    links = "zone_a,zone_b,checkpoint\nA,B,POINT (5.5 5)\nA,C,POINT (6 5)\n"
+    assert costs(load_tables(tmp_path, REGIONS, links)) == {"A B": 1, "A C": 1}

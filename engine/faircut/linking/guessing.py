@@ -9,16 +9,12 @@ import numpy as np
 from faircut.linking.ids import id_texts, match_regions
 from faircut.model import Network
 from faircut.numeric import parse_numbers
-from faircut.reading.names import COST_NAMES, END_NAMES, ID_NAMES, NAME_NAMES, ROW_COUNTERS
+from faircut.reading.names import COORDINATE_NAMES, COST_NAMES, END_NAMES, ID_NAMES, NAME_NAMES, ROW_COUNTERS
 from faircut.reading.rows import Sheet, header_key
 from faircut.text import listed
 
 # Names run together, as in CTYID, but some words only happen to look so.
 _ID_LIKE = re.compile(r"(?!.*(covid|typhoid|paid|valid|humid|turkey|isolat))(.*(id|code|key)\d*|(gid|iso|fips).*)")
-_COORDINATE_NAMES = (
-    (("lon", "longitude", "lng", "long", "longitud", "stoplon"), ("lat", "latitude", "stoplat")),
-    (("x", "easting"), ("y", "northing")),
-)
 
 
 def id_candidates(sheet: Sheet) -> list[str]:
@@ -48,7 +44,7 @@ def cost_column(sheet: Sheet) -> str | None:
 
 
 def coordinate_columns(sheet: Sheet) -> tuple[str, str] | None:
-    for east_names, north_names in _COORDINATE_NAMES:
+    for east_names, north_names in COORDINATE_NAMES:
         if (east := sheet.guess(east_names)) and (north := sheet.guess(north_names)):
             return east, north
     return None
@@ -73,7 +69,7 @@ def end_columns(sheet: Sheet, network: Network) -> tuple[str, str] | None:
         return fitting[1], fitting[2]
     if len(fitting) != 2:
         return None
-    _note_more_ends(sheet, network, [column for column in sheet.table.columns[:50] if column not in fitting])
+    _note_more_ends(sheet, network, fitting)
     return fitting[0], fitting[1]
 
 
@@ -88,11 +84,16 @@ def _named_as_a_pair(one: str, other: str) -> bool:
     return (one[:-1] == other[:-1] and (one[-1], other[-1]) == ("1", "2")) or one[-3:] == other[-3:] == "fid"
 
 
-def _note_more_ends(sheet: Sheet, network: Network, columns: list[str]) -> None:
+def _note_more_ends(sheet: Sheet, network: Network, ends: list[str]) -> None:
     """A table with a column for each neighbour would lose all but the first."""
-    cells = {column: list(filter(None, id_texts(sheet.table[column].head(500)))) for column in columns}
-    ids = set(network.region_ids)
-    if more := [column for column, texts in cells.items() if texts and ids.issuperset(texts)]:
+    ids, more = set(network.region_ids), []
+    for column in sheet.table.columns[:50].difference(ends, sort=False):
+        texts = list(filter(None, id_texts(sheet.table[column].head(500))))
+        # Small counts look like the numbers of zones, so then the heading must be like the neighbour's too.
+        telling = not all(map(str.isdigit, texts)) or header_key(column)[:-1] == header_key(ends[1])[:-1]
+        if texts and telling and ids.issuperset(texts):
+            more.append(column)
+    if more:
         advice = "If those are neighbours too, give each link a row of its own."
         sheet.note("notice", f"column {listed(map(repr, more))} also names regions, but makes no links. {advice}")
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from faircut.arrays import Floats, Ints, Mask
 from faircut.atlas.atlas import Atlas, link_table
@@ -15,6 +16,7 @@ from faircut.linking.link_costs import read_costs
 from faircut.linking.link_layout import settle_layout
 from faircut.linking.matrices import unfold_matrix
 from faircut.linking.recoding import agree_on_encoding
+from faircut.numeric import is_number
 from faircut.reading.rows import Sheet
 from faircut.sources import LinkSource
 from faircut.text import counted, listed
@@ -26,6 +28,18 @@ def lay_out_table(atlas: Atlas, sheet: Sheet, source: LinkSource) -> tuple[Atlas
     if matrix := settle_layout(sheet, atlas.network, source):
         unfold_matrix(sheet, IdFinder(atlas.network))
     return atlas, matrix
+
+
+def prefer_ids_to_wkt(atlas: Atlas, sheet: Sheet, source: LinkSource) -> None:
+    """Drop a table's WKT if two of its columns plainly name each link's ends."""
+    if sheet.grid is None or sheet.shapes is None or source.kind:
+        return
+    ends = guessing.columns_of_ids(sheet, atlas.network)
+    # Any two counts may look like the numbers of zones.
+    worded = not any(map(is_number, sheet.table[ends].head(20).to_numpy().ravel().tolist()))
+    if len(ends) == 2 and (worded or shapely.is_missing(atlas.region_shapes).all()):
+        sheet.shapes, sheet.crs = None, None
+        sheet.note("assumed", "its links follow its ids, and not those shapes. To use the shapes, give --link-kind.")
 
 
 def table_links(atlas: Atlas, sheet: Sheet, source: LinkSource) -> tuple[Floats, pd.DataFrame]:

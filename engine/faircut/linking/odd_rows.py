@@ -41,7 +41,11 @@ _TOTAL_NAMES = {
         "المجموع",
     ),
 }
-_WITHHELD = re.compile(r"unknown|missing|suppressed|withheld|no data|not \w+|#.*|.*formula.*|\W*\w?\W*", re.IGNORECASE)
+_WITHHELD = re.compile(
+    r"unknown|missing|suppressed|withheld|pending|confidential|redacted|unavailable|nil|tb[acd]|n\.?d\.?|k\.?a\.?"
+    r"|no data|not \w+|#.*|.*formula.*|\W*\w?\W*",
+    re.IGNORECASE,
+)
 # Among fewer rows, one is too often the sum of the others by chance.
 _ROWS_TO_TRUST_A_SUM = 6
 
@@ -92,16 +96,30 @@ def set_aside_odd_rows(sheet: Sheet, id_column: str, source: RegionSource) -> No
     named = _named_totals(sheet, placeless)
     doubts = dict(named)
     if len(ids) > _ROWS_TO_TRUST_A_SUM and placeless.any():
-        for column, values in number_table(sheet.table.drop(columns=list(sheet.labels))).items():
-            if np.count_nonzero(values) > _ROWS_TO_TRUST_A_SUM and values.min() >= 0 and len(set(values)) > 3:
-                for at in np.flatnonzero(adds_up(values, values.sum() - values, len(ids))).tolist():
-                    doubts.setdefault(at, f"column {column!r}: {ids[at]!r} has the sum of the other rows")
+        for at, column in _sums_of_the_rest(sheet).items():
+            doubts.setdefault(at, f"column {column!r}: {ids[at]!r} has the sum of the other rows")
     if sheet.grid and heads_columns(sheet, id_column):
         doubts.setdefault(0, f"column {id_column!r}: {ids[0]!r} has words where others have numbers, like a header")
     if rows := [at for at in sorted(doubts) if (placeless[at] or at in named) and ids[at]]:
         more = f" (with {counted(len(rows) - 1, 'more such row')})" if len(rows) > 1 else ""
         problem = f"{sheet.name}, row {sheet.table.index[rows[0]]}, {doubts[rows[0]]}{more}"
         raise which_rows(problem, [ids[at] for at in rows])
+
+
+def _sums_of_the_rest(sheet: Sheet) -> dict[int, str]:
+    """Rows that add up the others, each with such a column. As many counts that are too small show it to be chance."""
+    numbers = number_table(sheet.table.drop(columns=list(sheet.labels)))
+    sums: dict[int, list[str]] = {}
+    for column, values in numbers.items():
+        if np.count_nonzero(values) > _ROWS_TO_TRUST_A_SUM and values.min() >= 0 and len(set(values)) > 3:
+            for at in np.flatnonzero(adds_up(values, values.sum() - values, len(values))).tolist():
+                sums.setdefault(at, []).append(column)
+    counts = [values for values in numbers.values() if sums and not (values % 1).any()]
+    return {
+        at: columns[0]
+        for at, columns in sums.items()
+        if len(columns) > sum(0 < values[at] < values.max() for values in counts)
+    }
 
 
 def _named_totals(sheet: Sheet, placeless: Mask) -> dict[int, str]:
@@ -170,12 +188,13 @@ def drop_second_header(sheet: Sheet, id_column: str) -> None:
     if (any(map(is_number, above)) and not dated) or (sheet.shapes is not None and sheet.shapes[0] is not None):
         return
     unlike = (
-        heading
-        or loose_key(first) == loose_key(id_column)
+        loose_key(first) == loose_key(id_column)
         or (all(re.search(r"\d", key) for key in others) and not re.search(r"\d", first))
         or len(first) > max(map(len, others)) + 1 == min(map(len, others)) + 1
     )
     worded = any(map(_is_word, above)) or (dated and any(map(is_number, above))) or (not above and heading)
-    if worded and (unlike or not first) and not names_a_total(first):
+    # Zone and Key are places too, so a usual heading needs a second sign.
+    seconded = heading and (bool(above) or has_heading(sheet.table.drop(columns=id_column).iloc[0].tolist()))
+    if worded and (unlike or seconded or not first) and not names_a_total(first):
         sheet.note("assumed", f"row {sheet.table.index[0]} ({first!r}) describes the columns, and is not data.")
         sheet.keep(np.arange(len(sheet.table)) > 0)

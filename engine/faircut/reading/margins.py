@@ -82,6 +82,11 @@ def _is_plain_note(cells: list[Any]) -> bool:
     return bool(marked and marked["worded"] and filled(cells) == 1) or (bool(ruled) and all(ruled))
 
 
+def _is_announced(marked: re.Match[str]) -> bool:
+    """After "Source:" a note is sure to follow, but "N.B. South" may be in New Brunswick."""
+    return bool(marked["worded"]) and not marked["worded"].rstrip().endswith(".")
+
+
 def _end_of_data(rows: list[Row]) -> int:
     """Where the notes under a table begin: at a row such as "Source: ...", or a lone phrase after a gap."""
     end = len(rows)
@@ -94,7 +99,7 @@ def _end_of_data(rows: list[Row]) -> int:
         first, short = str(cells[0]), filled(cells) < usual
         marked, lone, more_words = _NOTE.match(first), filled(cells) == 1, len(first.split()) - words
         # A name may start with an asterisk, but then its row is as full as the others.
-        if _is_plain_note(cells) or (marked and (lone or short or marked["worded"])):
+        if _is_plain_note(cells) or (marked and (lone or short or _is_announced(marked))):
             end = at
         elif (more_words > 0 and lone and short) or (more_words > 2 and (lone or not any(map(is_number, cells)))):
             end = at if number > rows[at - 1][0] + 1 else end

@@ -15,6 +15,10 @@ END_NAMES = (
     *(("fromid", "toid"), ("originid", "destinationid"), ("src", "dst"), ("orig", "dest"), ("start", "end")),
     *(("o", "d"), ("u", "v")),
 )
+COORDINATE_NAMES = (
+    (("lon", "longitude", "lng", "long", "longitud", "stoplon"), ("lat", "latitude", "stoplat")),
+    (("x", "easting"), ("y", "northing")),
+)
 _HEADINGS = frozenset((*ID_NAMES, *NAME_NAMES, *COST_NAMES, "geography", "zone", "pop", "population"))
 
 

@@ -12,7 +12,7 @@ import shapely
 from faircut.errors import InputError
 from faircut.numeric import is_missing
 from faircut.reading.limits import check_size
-from faircut.reading.names import names_ends
+from faircut.reading.names import COORDINATE_NAMES, names_ends
 from faircut.reading.rows import Sheet
 from faircut.sources import JoinSource, LinkSource, Source
 
@@ -26,27 +26,40 @@ def take_shapes(sheet: Sheet, source: Source) -> Sheet:
         return sheet
     if isinstance(source, LinkSource):
         by_ids = not source.kind and names_ends(sheet.table.columns)
-        if by_ids or source.from_column or source.to_column:
+        has_lines = any(re.search("LINE|COLLECTION", start, re.IGNORECASE) for start in columns.values())
+        if by_ids or source.from_column or source.to_column or not has_lines:
             return sheet
     if sheet.fault:
         raise sheet.fault
     # Beside its outline, a region may have its centre.
     column = min(columns, key=lambda name: "POINT" in columns[name].upper())
+    placed = not isinstance(source, LinkSource) and any(all(map(sheet.guess, pair)) for pair in COORDINATE_NAMES)
+    if placed and "POINT" in columns[column].upper():
+        return sheet
     texts = ["" if is_missing(cell) else str(cell) for cell in sheet.table[column].tolist()]
     check_size(sheet.name, "vertices", sum(text.count(",") for text in texts))
-    sheet.crs = _declared_crs(sheet, {found[1] for text in texts if (found := _SRID.match(text))})
+    crs = _declared_crs(sheet, {found[1] for text in texts if (found := _SRID.match(text))})
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Each cell that fails is named below.
         bare = np.array([_SRID.sub("", text, count=1) or None for text in texts], dtype=object)
         shapes = shapely.force_2d(shapely.from_wkt(bare, on_invalid="fix"))
-    if (broken := shapely.is_missing(shapes) & np.array(list(map(bool, texts)))).any():
+    broken = shapely.is_missing(shapes) & np.array(list(map(bool, texts)))
+    if placed and (broken.any() or not (crs or source.crs or _fit_degrees(shapes))):
+        problem = f"is not valid WKT in {sheet.rows(broken)}" if broken.any() else "is in an unknown CRS (--crs)"
+        sheet.note("notice", f"column {column!r} {problem}, so the regions are points, at their coordinates.")
+        return sheet
+    if broken.any():
         raise InputError(
             f"{sheet.name}, {sheet.rows(broken)}, column {column!r}: the shape is not valid WKT. A spreadsheet cuts "
             "long cells short, so export the table again from its source."
         )
-    sheet.shapes, sheet.table = shapes, sheet.table.drop(columns=column)
+    sheet.shapes, sheet.crs, sheet.table = shapes, crs, sheet.table.drop(columns=column)
     sheet.note("assumed", f"column {column!r} holds the shapes.")
     return sheet
+
+
+def _fit_degrees(shapes: np.ndarray) -> bool:
+    return not (np.abs(shapely.bounds(shapes)) > [360, 90, 360, 90]).any()
 
 
 def _shape_columns(sheet: Sheet) -> dict[str, str]:
