@@ -16,7 +16,7 @@ _FONT_PIXELS = 13
 
 @dataclass(frozen=True)
 class Theme:
-    """`sea` is the map's background, and `ground` the land under regions that are points."""
+    """`sea` is the map's background, and `ground` the land under regions that are points. `tick` is a ticked box."""
 
     panel: str
     field: str
@@ -32,6 +32,7 @@ class Theme:
     tint: str
     warning: str
     short: str
+    tick: str
     sea: str
     ground: str
 
@@ -39,12 +40,12 @@ class Theme:
 LIGHT = Theme(
     panel="#fafbfc", field="#ffffff", soft="#eceff3", line="#dfe3e8", edge="#c3cad3", text="#1b232c", muted="#5c6773",
     faint="#9aa3ad", accent="#1d5f8f", accent_hover="#164b72", on_accent="#ffffff", tint="#dfedf7", warning="#fdebcf",
-    short="#c2570c", sea="#f3f4f2", ground="#e3e5e0",
+    short="#c2570c", tick="#1d5f8f", sea="#f3f4f2", ground="#e3e5e0",
 )  # fmt: skip
 DARK = Theme(
     panel="#22272e", field="#2b313a", soft="#353d47", line="#39414b", edge="#4d5763", text="#e6eaef", muted="#a3adb9",
     faint="#6d7885", accent="#7ab8e6", accent_hover="#9bcbef", on_accent="#10212e", tint="#2a4256", warning="#56401f",
-    short="#f2a35c", sea="#233242", ground="#33424f",
+    short="#f2a35c", tick="#3a7fb3", sea="#233242", ground="#33424f",
 )  # fmt: skip
 
 

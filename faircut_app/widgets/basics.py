@@ -11,7 +11,6 @@ from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt, QTimer
 from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
-    QButtonGroup,
     QComboBox,
     QDoubleSpinBox,
     QFrame,
@@ -192,24 +191,25 @@ def share_box(on_edit: Callable[[float], object] | None = None) -> Number:
 
 
 class Segments(QWidget):
-    """A row of buttons, of which one is down."""
+    """A row of buttons, of which one is down. In a QButtonGroup, an arrow key would press one without a click."""
 
     def __init__(self, texts: Sequence[str], on_choice: Callable[[int], object]) -> None:
         super().__init__()
-        self.buttons, self._group = [button(text) for text in texts], QButtonGroup(self)
-        for at, segment in enumerate(self.buttons):
+        self.chosen, self._on_choice = 0, on_choice
+        self.buttons = [button(text, partial(self._choose, at)) for at, text in enumerate(texts)]
+        for segment in self.buttons:
             segment.setCheckable(True)
-            self._group.addButton(segment, at)
-        self._group.idClicked.connect(on_choice)
         self.setLayout(row(*self.buttons, spacing=4))
         self.pick(0)
 
-    @property
-    def chosen(self) -> int:
-        return self._group.checkedId()
-
     def pick(self, at: int) -> None:
-        self.buttons[at].setChecked(True)
+        self.chosen = at
+        for place, segment in enumerate(self.buttons):
+            segment.setChecked(place == at)
+
+    def _choose(self, at: int) -> None:
+        self.pick(at)
+        self._on_choice(at)
 
 
 def _filled(layout: QBoxLayout, parts: Iterable[Part], spacing: int, margin: int) -> QBoxLayout:

@@ -82,8 +82,6 @@ def test_tab_reaches_every_control_and_each_shows_its_focus(planner):
             if control in seen or not control.isVisible() or not control.isEnabled():
                 continue
             seen.add(control)
-            if isinstance(control, QAbstractButton) and control.group() and not control.isChecked():
-                continue  # The arrow keys move within a row of choices.
             tab_to(planner, control)
             focused = control.grab().toImage()
             window.setFocus()
@@ -149,6 +147,17 @@ def test_shortcuts_work_from_a_field(planner, tmp_path, field):
     planner.file = tmp_path / "cut.csv"
     press(planner, Key.Key_E, CTRL)
     assert planner.file.is_file()
+
+
+def test_a_row_of_choices_is_worked_by_keys(planner):
+    activate(planner, planner.window)
+    groups, each = planner.panel.setup.goal.fairness.buttons
+    groups.setFocus()
+    press(planner, Key.Key_Right)
+    assert groups.isChecked() and each.hasFocus()
+    for _ in range(2):
+        press(planner, Key.Key_Space)
+        assert planner.project.settings.question == "lottery" and each.isChecked() and not groups.isChecked()
 
 
 def test_a_field_still_undoes_its_own_typing(planner):
