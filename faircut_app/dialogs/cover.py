@@ -27,7 +27,9 @@ class CoverDialog(QDialog):
             form.addRow(text, field)
         self.confirm = button("Export…", self.accept, "primary")
         self.confirm.setDefault(True)
-        buttons = row(label("The project keeps these.", "muted"), STRETCH, button("Cancel", self.reject), self.confirm)
+        buttons = row(
+            label("The project keeps these.", "muted", wrap=False), STRETCH, button("Cancel", self.reject), self.confirm
+        )
         self.setLayout(column(form, buttons, spacing=12, margin=16))
         self.resize(560, 300)
 

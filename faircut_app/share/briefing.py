@@ -41,7 +41,7 @@ def write_briefing(project: Project, shown: Shown, view: View | None, path: Path
     title = cover.title.strip() or default_title(shown)
     paper = Paper(title, cover.author)
     figures, today = Figures(paper, project, shown), date.today()
-    byline = ["Containment briefing", shown.title, cover.author.strip(), f"{today.day} {today:%B %Y}"]
+    byline = ["Containment briefing", shown.title, f"{today.day} {today:%B %Y}", cover.author.strip()]
     stale = "" if shown.current else "This result is out of date: its inputs have changed since it was solved."
     parts = [
         heading(title, 1),

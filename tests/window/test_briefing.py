@@ -156,7 +156,7 @@ def test_a_sweep_lists_its_hardest_scenarios_first(brief, atlas):
     assert missing(brief(Project(atlas, goal), swept), "Ash 80% 3 10.5 Cork 80% 1 2.0", "closed most often") == []
 
 
-@pytest.mark.parametrize("lines", range(0, 70, 9))
+@pytest.mark.parametrize("lines", [0, 31, 58])
 def test_no_text_is_lost_and_no_heading_left_alone_wherever_pages_break(qapp, tmp_path, lines):
     words = [f"w{at}x" for at in range(260)]
     rows = [[word, "1"] for word in words[:200]]

@@ -16,7 +16,6 @@ EXPOSED = Category("exposed", "Exposed", palette.EXPOSED)
 PROTECTED = Category("protected", "Protected", palette.PROTECTED)
 UNLINKED = Category("unlinked", "No link reaches it", palette.UNLINKED, hatched=True)
 CLOSED = Category("closed", "Closed link", palette.INK, 0.9, bold=True)
-FAINTLY_CLOSED = Category("closed", "Closed link", f"{palette.INK}30", 0.12)
 
 # A chance above zero and below one falls in the band that starts at or below it.
 CHANCE_STARTS = (0, 0.25, 0.5, 0.75)
@@ -62,13 +61,19 @@ def _regions(table: gpd.GeoDataFrame, expression: str, categories: tuple[Categor
     return Style(dimensions_of(np.asarray(table.geometry.array), 2), expression, categories, labels)
 
 
+def one_of_many(count: int) -> Category:
+    """Closed links that are too many to draw boldly. The more there are, the fainter, so that the map shows through."""
+    opacity = min(max(255 * MANY_CLOSURES // count, 24), 255)
+    return Category("closed", "Closed link", f"{palette.INK}{opacity:02x}", 0.18)
+
+
 def closures_style(table: gpd.GeoDataFrame, lottery: bool) -> Style:
     """Closures carry their numbers, once each, while there are few enough to read."""
     few = table["closure_no"].nunique() <= MANY_CLOSURES
     first = '$id = minimum($id, group_by := "closure_no")'
     labels = f'if({first}, "closure_no", NULL)' if few else ""
     if not lottery:
-        return Style(1, "'closed'", (CLOSED if few else FAINTLY_CLOSED,), labels)
+        return Style(1, "'closed'", (CLOSED if few else one_of_many(len(table)),), labels)
     scale = 1 if few else 0.3
     categories = (
         Category("always", "Always closed", palette.INK, 1.1 * scale, bold=few),

@@ -79,7 +79,8 @@ def _routes(atlas: Atlas, at: int, result: Plan | Lottery | None) -> Style:
     closures, classes = closures_of(atlas, result), np.zeros(len(layer.features), np.int64)
     closed = atlas.links.iloc[closures.links]
     classes[closed["feature"][closed["layer"] == at].to_numpy(np.int64)] = 1
-    ink = Category("", _closed(result), palette.INK, 0.6) if len(closures) <= MANY_CLOSURES else exports.FAINTLY_CLOSED
+    few = len(closures) <= MANY_CLOSURES
+    ink = Category("", "", palette.INK, 0.6) if few else exports.one_of_many(len(closures))
     return _lettered(1, '"source_feature" + 1', [plain, replace(ink, label=_closed(result))], classes, "")
 
 
