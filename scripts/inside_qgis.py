@@ -50,7 +50,7 @@ def draw(layers: list[core.QgsVectorLayer], picture: Path) -> None:
 
 def faults_in(folder: Path, pictures: Path) -> list[str]:
     faults: list[str] = []
-    layers = []
+    layers: list[core.QgsVectorLayer] = []
     for file in sorted(folder.glob("*.gpkg")):
         gdal.PushErrorHandler(lambda level, number, message: faults.append(f"GDAL says: {message}"))
         gdal.OpenEx(str(file))

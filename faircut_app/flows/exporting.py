@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -89,7 +90,7 @@ class Exporting:
             return
         # A solve may have ended while the dialogs were open.
         if shown := self.subject:
-            with self.space.reporting(), QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor):
+            with self.space.reporting(), _waiting():
                 write_briefing(self.document.project, shown, None if self.canvas.fitted else self.canvas.view, path)
                 self._tell("a briefing", shown, path)
 
@@ -121,6 +122,15 @@ class Exporting:
             self.space.banner.problem("\n".join([news, *warnings]))
         else:
             self.space.banner.news(news)
+
+
+@contextmanager
+def _waiting() -> Iterator[None]:
+    QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
+    try:
+        yield
+    finally:
+        QApplication.restoreOverrideCursor()
 
 
 def _write_curve_table(project: Project, path: Path) -> None:

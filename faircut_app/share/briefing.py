@@ -92,7 +92,8 @@ def _outcome(shown: Shown, answer: Answer | None) -> str:
         return outcome_tables.scenarios(subject)
     if isinstance(subject, Plan):
         return outcome_tables.groups(goal, subject) + outcome_tables.exposed_regions(goal, subject)
-    return outcome_tables.chances(goal, subject) + outcome_tables.lottery_plans(goal, subject, answer and answer.drawn)
+    drawn = answer.drawn if answer else None
+    return outcome_tables.chances(goal, subject) + outcome_tables.lottery_plans(goal, subject, drawn)
 
 
 def _closures(project: Project, shown: Shown) -> str:

@@ -101,8 +101,11 @@ class Figures:
         if not len(seen) and not scene.crossings[closures.links[chosen]].any():
             return None
         many, names = len(closures) > MANY_CLOSURES, region_names(self._project.network)
-        caption = f"around {names[[*seen, *insides][0]]}" if many else f"closures {_ranges(knot.numbers)}"
-        return _Detail(view, caption)
+        if not many:
+            return _Detail(view, f"closures {_ranges(knot.numbers)}")
+        outbreak = np.flatnonzero(self._look.outbreak)
+        around = outbreak[view.sees(scene.anchors[outbreak])].tolist() or [*seen, *insides][:1]
+        return _Detail(view, f"the dearest closures around {listed((names[at] for at in around), 2)}")
 
     def _picture(self, look: Look, view: View, width: int, frames: list[tuple[str, View]] | None = None) -> str:
         def paint(painter: QPainter) -> None:

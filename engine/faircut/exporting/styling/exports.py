@@ -45,7 +45,7 @@ def status_style(table: gpd.GeoDataFrame, lottery: bool) -> Style:
 def graded_style(table: gpd.GeoDataFrame, field: str, wording: str, blank: str) -> Style:
     """Shade regions in fifths by a field. `wording` has a {} for each class's range."""
     values = table[field].dropna().to_numpy()
-    tops = np.unique(np.quantile(values, [0.2, 0.4, 0.6, 0.8, 1], method="lower")) if len(values) else []
+    tops = np.unique(np.quantile(values, [0.2, 0.4, 0.6, 0.8, 1], method="lower")) if len(values) else values
     categories, cases = [], ["WHEN 0 THEN ''"]
     for at, (top, colour) in enumerate(zip(tops, palette.COSTS[-len(tops) :], strict=False)):
         least = values[values > tops[at - 1]].min() if at else values.min()

@@ -70,7 +70,7 @@ def _symbol_layers(dimensions: int, category: Category) -> list[tuple[str, dict[
     colour, size = _rgba(category.colour), category.size or 0.3
     if dimensions == 2:
         fill = {"color": colour, "outline_color": _rgba(_OUTLINE), "outline_width": 0.15}
-        hatching = {"color": _rgba(_OUTLINE), "style": "b_diagonal", "outline_style": "no"}
+        hatching: dict[str, object] = {"color": _rgba(_OUTLINE), "style": "b_diagonal", "outline_style": "no"}
         return [("SimpleFill", fill), ("SimpleFill", hatching)] if category.hatched else [("SimpleFill", fill)]
     if dimensions == 1:
         line = {"line_color": colour, "line_width": size, "capstyle": "round", "joinstyle": "round"}
