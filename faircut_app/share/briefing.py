@@ -78,8 +78,10 @@ def _under_the_headline(project: Project, shown: Shown, answer: Answer | None) -
         draw = sentences.draw_sentence(lottery, seed) if seed else "No plan of the lottery has been drawn yet."
         if drawn is not None and result is not lottery and result is not lottery.plans[drawn]:
             passed_over = "This briefing is not of the plan that was drawn."
+    # A page about the best plan, such as its weak points, has a headline that does not say what the plan is.
+    plan = sentences.answer_sentence(answer) if answer and answer.result is result else ""
     return (
-        paragraph("" if draw in shown.sentence else draw, "lead")
+        "".join(paragraph(text, "lead") for text in (plan, draw) if text not in shown.sentence)
         + paragraph(passed_over, "warning")
         + paragraph(people_sentence(shown.goal, result), "lead")
         + callout(unlinked_sentence(shown.goal, result), bare_borders_sentence(project.atlas, result))

@@ -127,6 +127,8 @@ def test_only_the_best_plan_has_its_other_choices(brief, atlas):
     found = with_backup(with_alternatives(with_steps(project.answer), 2, 1.0))
     project = replace(project, answer=found)
     assert missing(brief(project), "Other choices", "other plan", "If a closure fails") == []
+    assert missing(brief(project, found.result, "Its weak points."), answer_sentence(found)) == []
+    assert brief(project).count("Nocheaperplanexists") == 1
     for other in (found.alternatives.plans[0], found.steps[0].plan):
         text = brief(project, other, "Another plan.")
         assert missing(text, *(closure.title for closure in closures_of(atlas, other))) == []
