@@ -29,7 +29,7 @@ class RasterDialog(QDialog):
         self.values = Choice()
         self.values.offer(_VALUES)
         self.name = QLineEdit(distinct_names([self._source.column], map(str, project.network.attributes))[0])
-        self.weigh = QCheckBox("Count people by it in the goal")
+        self.weigh = QCheckBox("Count these people in the goal")
         self.weigh.setChecked(project.goal.weight is None)
         self.question = Question()
         self.question.answered.connect(self._answer)
@@ -48,6 +48,7 @@ class RasterDialog(QDialog):
         self.values.currentIndexChanged.connect(self._arrange)
         self.name.textChanged.connect(self._arrange)
         self._arrange()
+        self.values.setFocus()
 
     @property
     def source(self) -> RasterSource:

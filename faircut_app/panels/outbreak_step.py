@@ -8,6 +8,7 @@ from PySide6.QtCore import QModelIndex, QStringListModel, Qt, QTimer
 from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QAbstractItemView, QCompleter, QLineEdit, QListView, QListWidget, QWidget
 
+from faircut.atlas.naming import region_names
 from faircut.model import Network
 from faircut.text import counted
 from faircut_app import edits
@@ -75,7 +76,8 @@ class OutbreakStep(QWidget):
             self._clear.setVisible(bool(outbreak))
             self.chips.setVisible(bool(outbreak))
             self.chips.clear()
-            self.chips.addItems([f"{network.names[at][:36]} ×" for at in network.positions(outbreak[:_MOST_CHIPS])])
+            names = region_names(network)
+            self.chips.addItems([f"{names[at][:36]} ×" for at in network.positions(outbreak[:_MOST_CHIPS])])
             self._fit_chips()
 
     def resizeEvent(self, event: QResizeEvent) -> None:

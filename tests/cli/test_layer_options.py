@@ -67,3 +67,18 @@ def test_a_saved_project_takes_tomorrow_s_cases(run, tmp_path):
     os.utime(written("code,cases\nC,10\n", cases), (1e9, 1e9))
     assert run("solve p.gpkg --reload")["protected"] == ["A", "B", "D", "E", "F"]
     assert "switched off" in run("solve p.gpkg --switch-off links", 2)
+
+
+def test_a_saved_project_is_edited_after_it_moves_with_its_files(run, tmp_path):
+    run(f"solve {MAP} --outbreak A --keep-open B,C --save p.gpkg")
+    (tmp_path / "moved").mkdir()
+    for name in ("p.gpkg", "links.csv", "regions.gpkg"):
+        (tmp_path / name).rename(tmp_path / "moved" / name)
+    written("from,to,kind\nA,B,trunk\nB,C,trunk\nC,E,track\nA,D,path\n", tmp_path / "moved" / "links.csv")
+    written(regions().iloc[:5], tmp_path / "newer.gpkg")
+    changes = "--change links --except kind=path --cost-by kind --cost-for trunk=3 track=1"
+    found = run(
+        f"inspect moved/p.gpkg --reload {changes} --replace-regions newer.gpkg --delete-link A,B --draw-link a,Elm=7"
+    )
+    assert (found["region_count"], found["pairs"]) == (5, [["A", "E", 7], ["B", "C", 3], ["C", "E", 1]])
+    assert "no setting 'key_column'" in run("inspect moved/p.gpkg --change links --join-on x", 2)

@@ -185,7 +185,11 @@ def test_another_id_column_or_encoding_keeps_the_same_regions(tmp_path):
     atlas = faircut.load_map(RegionSource(path, id_column="code", encoding="cp1252"))
     garbled = atlas.network.ids[0]
     project = editing.draw_link(Project(atlas, Goal([garbled])), garbled, "A").project
-    assert editing.change_layer(project, REGIONS, id_column="people").project.goal.outbreak == ("1",)
+    assert editing.change_layer(project, REGIONS, id_column="people", name_column="code").project.goal.outbreak == (
+        "1",
+    )
+    with pytest.raises(InputError, match="no encoding called"):
+        editing.change_layer(project, REGIONS, encoding="zzz")
     for start in (project, reopened(project, tmp_path)):
         changed = editing.change_layer(start, REGIONS, encoding="cp1251")
         assert (changed.project.goal.outbreak, changed.losses) == (("Жук",), ())
@@ -345,6 +349,15 @@ def test_estimated_costs_are_marked_and_follow_the_population(tmp_path):
     traffic = link_traffic(counted.atlas, "people")
     assert counted.network is project.network
     assert (traffic.travellers.round().tolist(), traffic.estimated.tolist()) == ([1250, 60], [True, False])
+
+
+def test_a_drawn_cost_is_questioned_when_the_unit_changes(project):
+    project = editing.draw_link(project, "C", "F", 777).project
+    project = editing.change_layer(project, "roads", estimate_from="people").project
+    assert "were given before" in notes(project.atlas)
+    assert "were given before" not in notes(remedied(project, "They are right").atlas)
+    project = editing.draw_link(remedied(project, "Estimate them too"), "E", "F", 888).project
+    assert project.network.costs[-2:].tolist() == [1, 888] and "were given before" not in notes(project.atlas)
 
 
 def test_a_reference_layer_is_only_drawn(project, tmp_path):

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from faircut.cli.link_words import link_numbers as link_numbers
 from faircut.cli.map_inputs import read_map
 from faircut.cli.reports import warn
 from faircut.control import Control
 from faircut.errors import InputError
-from faircut.linking.ids import match_regions, resolve_ids
+from faircut.linking.ids import resolve_ids
 from faircut.linking.outbreaks import region_ids
 from faircut.model import Goal, Group, Locks, Network, Settings, groups_by
 from faircut.model.goal import noun_for
@@ -92,21 +92,3 @@ def _with_own_target(goal: Goal, name: str, target: float) -> Goal:
         have = f"The groups are {listed(names, 30)}." if names else "There are no groups; make some with --group-by."
         raise InputError(f"--target-for names {name!r}, but no group is called that. {have}")
     return replace(goal, groups=tuple(replace(g, target=target) if g.name == alike[0] else g for g in goal.groups))
-
-
-def link_numbers(network: Network, words: Iterable[str]) -> frozenset[int]:
-    """Read each word as a link number, or as FROM,TO for every link between two regions."""
-    links: set[int] = set()
-    for word in words:
-        if word.isascii() and word.isdigit():
-            network.link_mask([int(word[:18])])
-            links.add(int(word))
-            continue
-        splits = [(word[:at].strip(), word[at + 1 :].strip()) for at, mark in enumerate(word) if mark == ","]
-        if not splits:
-            raise InputError(f"{word!r} is not a link. Write FROM,TO with two region ids, or a link's number.")
-        ends = next((pair for pair in splits if (match_regions(network, pair).positions >= 0).all()), splits[0])
-        if not (between := network.links_between(*resolve_ids(network, ends))):
-            raise InputError(f"No link joins {ends[0]} and {ends[1]}.")
-        links.update(between)
-    return frozenset(links)

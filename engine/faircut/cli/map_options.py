@@ -7,8 +7,8 @@ import csv
 from collections.abc import Callable
 from typing import Any
 
-_MAP_FILES = ("regions", "links", "join", "reference")
-_REPEATABLE = ("links", "join", "raster", "reference")
+_MAP_FILES = ("regions", "links", "join", "reference", "replace_regions")
+_REPEATABLE = ("links", "join", "raster", "reference", "change")
 
 
 def _decimal_mark(text: str) -> str:
@@ -40,6 +40,13 @@ def _class_cost(text: str) -> tuple[str, float]:
         raise argparse.ArgumentTypeError(f"{text!r} is not VALUE=COST, such as trunk=10.") from None
 
 
+def _drawn_link(text: str) -> tuple[str, float]:
+    try:
+        return _class_cost(text) if "=" in text else (text, 1)
+    except argparse.ArgumentTypeError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not FROM,TO or FROM,TO=COST.") from None
+
+
 class FileOption(argparse.Action):
     """Starts an entry in `files`, for the options after it to fill in."""
 
@@ -57,9 +64,11 @@ class _OfFile(argparse.Action):
     def __call__(
         self, parser: argparse.ArgumentParser, namespace: argparse.Namespace, values: Any, flag: Any = None
     ) -> None:
-        fields = next((fields for role, fields in reversed(namespace.files) if role in self.const), None)
+        fields = next((fields for role, fields in reversed(namespace.files) if role in (*self.const, "change")), None)
         if fields is None:
-            parser.error(f"{flag} applies to the {' or '.join('--' + role for role in self.const)} before it.")
+            parser.error(
+                f"{flag} applies to the {' or '.join('--' + role.replace('_', '-') for role in self.const)} before it."
+            )
         fields[self.dest] = self.value(fields.get(self.dest), values)
 
     def value(self, earlier: Any, given: Any) -> Any:
@@ -103,11 +112,22 @@ def add_map_options(parser: argparse.ArgumentParser) -> None:
     add("--join", action=FileOption, metavar="FILE", help="a table of more columns for the regions; may be repeated")
     add("--raster", action=FileOption, metavar="FILE", help="a GeoTIFF of people, to sum into the regions")
     add("--reference", action=FileOption, metavar="FILE", help="shapes that are only drawn; may be repeated")
-    add("--reload", action="store_true", help="read a project's layers from their files again, where those changed")
-    add("--switch-off", action="append", default=[], metavar="LAYER", help="solve without a layer; may be repeated")
-    add("--switch-on", action="append", default=[], metavar="LAYER", help="solve with it again")
     add("--borders", action="store_true", help="also link regions that share a border")
     add("--border-cost", choices=["one", "km"], help="a border costs 1 (default), or its length")
+    add = parser.add_argument_group("edits to that map; all but the first two may be repeated").add_argument
+    add("--reload", action="store_true", help="read the layers again from those files that have changed")
+    add("--replace-regions", action=FileOption, metavar="FILE", help="newer regions; the goal and edits follow by id")
+    add("--change", action=FileOption, metavar="LAYER", help="give a layer the settings that follow, as for a file")
+    for flag, about in (
+        ("--remove-layer", "take a layer off the map"),
+        ("--switch-off", "solve without a layer"),
+        ("--switch-on", "solve with it again"),
+    ):
+        add(flag, action="append", default=[], metavar="LAYER", help=about)
+    add("--draw-link", action="append", default=[], type=_drawn_link, metavar="FROM,TO[=COST]", help="add a link")
+    add(
+        "--delete-link", action="append", default=[], metavar="LINK", help="its number, or FROM,TO for all between them"
+    )
 
     def options_of(title: str, *roles: str) -> Callable[..., Any]:
         group = parser.add_argument_group(title)

@@ -32,14 +32,18 @@ def with_drawn_link(atlas: Atlas, one: str, other: str, cost: float) -> Atlas:
     earlier = [layer.rows.table for layer in atlas.layers if layer.is_drawn and layer.rows]
     number = max((table.index.max() for table in earlier), default=0) + 1
     row = pd.DataFrame({"from": [one], "to": [other], "cost": [float(cost)]}, index=[number])
-    return _with_drawn_rows(atlas, pd.concat([*earlier, row]))
+    atlas = _with_drawn_rows(atlas, pd.concat([*earlier, row]))
+    # The cost that was given holds even if the other drawn links are estimated.
+    at = [layer.name for layer in atlas.layers].index(DRAWN)
+    return atlas.with_costs({int(np.flatnonzero(atlas.links["layer"] == at)[-1]): cost})
 
 
 def _with_drawn_rows(atlas: Atlas, table: pd.DataFrame) -> Atlas:
     at = next((at for at, layer in enumerate(atlas.layers) if layer.is_drawn), None)
     if table.empty and at is not None:
         return assembled(atlas, without_layer(atlas, at), [DRAWN], Control())
-    built = built_layer(atlas, DRAWN, FileRows(DRAWN, table), _SOURCE if at is None else atlas.layers[at].source)
+    source = replace(_SOURCE, cost_unit=atlas.network.cost_unit) if at is None else atlas.layers[at].source
+    built = built_layer(atlas, DRAWN, FileRows(DRAWN, table), source)
     return assembled(atlas, with_layer(atlas, built), [DRAWN], Control())
 
 

@@ -9,7 +9,6 @@ from typing import TypeVar
 from faircut.atlas.layers import FileRows
 from faircut.errors import InputError
 from faircut.reading import formats
-from faircut.reading.encodings import decodes
 from faircut.reading.files import main_file
 from faircut.reading.layers import StopSheet
 from faircut.reading.rows import Sheet, encoding_note, recoded
@@ -82,5 +81,4 @@ def known_encodings(name: str, was: str | None, encoding: str | None) -> tuple[s
     """Text can be decoded again only from one known encoding to another."""
     if not was or not encoding:
         raise InputError(f"The encoding of {name} can be changed only with its file, which is gone. Choose the file.")
-    decodes(b"a", encoding)
     return was, encoding

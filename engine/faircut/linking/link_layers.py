@@ -18,7 +18,7 @@ from faircut.linking.file_rows import rows_of, sheet_of
 from faircut.linking.geometry.borders import BORDERS, border_links
 from faircut.linking.geometry.line_kinds import line_links
 from faircut.linking.link_costs import read_costs
-from faircut.linking.link_tables import lay_out_table, table_links
+from faircut.linking.link_tables import lay_out_table, prefer_ids_to_wkt, table_links
 from faircut.linking.row_filters import keep_chosen_rows
 from faircut.linking.traffic import note_traffic
 from faircut.reading.files import read_sheet, stem_of
@@ -40,6 +40,7 @@ def read_link_rows(atlas: Atlas, source: LinkSource, control: Control) -> tuple[
     _check(source)
     wanted = [source.from_column, source.to_column, source.cost_column, source.cost_by, source.traffic_column]
     sheet, matrix = read_sheet(source, "links", wanted, control), False
+    prefer_ids_to_wkt(atlas, sheet, source)
     if sheet.shapes is None or source.from_column or source.to_column:
         atlas, matrix = lay_out_table(atlas, sheet, source)
     return atlas, rows_of(sheet, source, matrix=matrix), sheet.layer or stem_of(source.path)

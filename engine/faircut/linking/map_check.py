@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from faircut.atlas.atlas import Atlas
-from faircut.atlas.findings import Finding, Remedy
+from faircut.atlas.findings import Finding, Remedy, change, of_layer
 from faircut.atlas.layers import LinkLayer
 from faircut.linking.duplicates import duplicate_findings
 from faircut.linking.traffic import ESTIMATE_NOTE, ESTIMATE_UNIT
@@ -25,6 +25,7 @@ def checked(atlas: Atlas) -> Atlas:
     if unit != atlas.network.cost_unit:
         atlas = replace(atlas, network=replace(atlas.network, cost_unit=unit))
     fresh = [*duplicate_findings(atlas), *_lone_regions(atlas), *unlinked_findings(atlas), *_layers(atlas, units)]
+    fresh += _drawn_costs(atlas)
     kept = (finding for finding in atlas.findings if finding.about != _ABOUT)
     return replace(atlas, findings=(*(replace(finding, about=_ABOUT) for finding in fresh), *kept))
 
@@ -46,6 +47,18 @@ def _lone_regions(atlas: Atlas) -> Iterator[Finding]:
         possible = atlas.has_polygons and all(layer.kind != "borders" for layer in atlas.layers)
         remedies = (Remedy("Link shared borders", "link borders"),) if possible else ()
         yield Finding("notice", message, tuple(network.ids[at] for at in alone), remedies=remedies)
+
+
+def _drawn_costs(atlas: Atlas) -> Iterator[Finding]:
+    """A drawn link's cost was typed in the unit that the map had then."""
+    unit = atlas.network.cost_unit
+    for layer in atlas.layers:
+        if layer.is_drawn and layer.on and unit and unit_of(layer) != unit:
+            columns = [other.source.estimate_from for other in atlas.layers if other.on and other is not layer]
+            remedies = [change("Estimate them too", estimate_from=column) for column in columns[:1] if column]
+            remedies.append(change("They are right", cost_unit=unit, estimate_from=None, cost_column="cost"))
+            message = f"{layer.name}: their costs were given before the others were in {unit}. Check that they fit."
+            yield from of_layer([Finding("notice", message, remedies=tuple(remedies))], layer.name)
 
 
 def _layers(atlas: Atlas, units: dict[str, str]) -> Iterator[Finding]:

@@ -17,6 +17,7 @@ from faircut.linking.joins import joined, read_join_rows
 from faircut.linking.link_layers import BuiltLayer, built_borders, built_layer, read_link_rows
 from faircut.linking.map_check import checked
 from faircut.linking.traffic import feature_traffic, with_estimated_costs
+from faircut.reading.encodings import decodes
 from faircut.sources import LinkSource, RasterSource, Source
 from faircut.text import listed
 
@@ -34,6 +35,8 @@ def changed_source(source: _AnySource, settings: Mapping[str, Any]) -> _AnySourc
     known = [field.name for field in fields(source)]
     if unknown := [name for name in settings if name not in known]:
         raise InputError(f"The layer has no setting {listed(map(repr, unknown))}. It has {listed(known, 40)}.")
+    if settings.get("encoding"):
+        decodes(b"a", settings["encoding"])
     cleared: dict[str, Any] = {}
     if isinstance(source, LinkSource):
         if any(settings.get(way) for way in _WAYS_TO_COST):

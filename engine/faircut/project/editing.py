@@ -96,16 +96,25 @@ def _with_region_settings(project: Project, settings: Mapping[str, Any], control
         regions = read_regions(source, control)
     ids = old.network.region_ids, regions.network.region_ids
     # The very same rows under other ids are the same regions.
-    respelt = changes <= {"encoding", "id_column"} and stamp in ("", old.region_stamp) and len(ids[0]) == len(ids[1])
+    respelt = (
+        changes <= {"encoding", "id_column", "name_column"}
+        and stamp in ("", old.region_stamp)
+        and len(ids[0]) == len(ids[1])
+    )
     return _on_regions(project, regions, dict(zip(*ids, strict=True)) if respelt else None, control)
 
 
-def replace_regions(project: Project, source: RegionSource | str | Path, control: Control | None = None) -> Changed:
-    """Lay the links, tables, grids and edits over other regions. A bare path is read with the present settings."""
-    control, was = control or Control(), project.atlas.region_source
+def replace_regions(
+    project: Project, source: RegionSource | str | Path, control: Control | None = None, **settings: Any
+) -> Changed:
+    """Lay the links, tables, grids and edits over other regions, read with any further `settings`.
+
+    A bare path keeps the present choice of columns and rows.
+    """
+    control, was = control or Control(), project.atlas.region_source or RegionSource("")
     if isinstance(source, str | Path):
-        source = replace(was, path=source, layer=None, crs=None, encoding=None) if was else RegionSource(source)
-    return _on_regions(project, read_regions(source, control), None, control)
+        source = replace(was, path=source, layer=None, crs=None, encoding=None, decimal=None, header_row=None)
+    return _on_regions(project, read_regions(rebuilding.changed_source(source, settings), control), None, control)
 
 
 def _on_regions(project: Project, regions: Atlas, ids: dict[str, str] | None, control: Control) -> Changed:

@@ -25,6 +25,7 @@ from faircut.project.layers import LINK_FIELDS, needed_tables, table_names, writ
 from faircut.project.outside_edits import after_edits, carried_goal, noting
 from faircut.project.records import goal_from, goal_record, results_record, with_results
 from faircut.project.restoring import Restorer
+from faircut.project.source_records import follow_move
 from faircut.project.spread_records import setup_from, setup_record
 from faircut.project.state import Project
 from faircut.project.state_table import FORMAT_VERSION, NewerFormat, Rows
@@ -49,7 +50,7 @@ def save_project(project: Project, path: str | Path) -> None:
             f"Cannot write {path}: FairCut needs the name of your layer {taken[0]!r}. Rename it, or save elsewhere."
         )
     with geopackage.rewriting(path, own) as package:
-        description = write_atlas(atlas, package)
+        description = write_atlas(atlas, package) | {"folder": str(path.absolute().parent)}
         with geopackage.writing(package) as database:
             state_table.create_table(database)
             rows = {
@@ -143,7 +144,7 @@ def open_project(path: str | Path) -> Project:
     try:
         with scratch_folder() as scratch:
             # SQLite may make files beside a database even to read it.
-            project = _read(geopackage.copy_with_journal(path, scratch / "project.gpkg"), path.name)
+            project = _read(geopackage.copy_with_journal(path, scratch / "project.gpkg"), path)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
     if project is None:
@@ -155,8 +156,9 @@ def open_project(path: str | Path) -> Project:
     return replace(project, atlas=replace(project.atlas, input_files=sources))
 
 
-def _read(copy: Path, name: str) -> Project | None:
-    """None for a database that is not a project."""
+def _read(copy: Path, path: Path) -> Project | None:
+    """None for a database that is not a project. `path` is the file that was copied."""
+    name = path.name
     if not geopackage.is_database(copy):
         raise InputError(f"{name} is not a FairCut project, or is damaged.")
     edits = None
@@ -166,6 +168,7 @@ def _read(copy: Path, name: str) -> Project | None:
                 return None
             values = state_table.values_of(state_table.read_rows(database))
             edits = _edits(database, values)
+        follow_move(values["map"], path.absolute().parent)
         project = _project_from(copy, values, edited=edits is not None)
     except NewerFormat as newer:
         raise InputError(

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import os
+from contextlib import suppress
 from dataclasses import asdict, fields
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -34,6 +37,21 @@ def source_record(source: Source | RasterSource) -> Json:
 def source_from(record: Json) -> Any:
     settings = dict(record)
     return _KINDS[settings.pop("role")](**settings)
+
+
+def follow_move(description: Json, folder: Path) -> None:
+    """If a project has moved to `folder` along with its sources, point its description at them there."""
+    saved_in = description.get("folder")
+    if not saved_in or Path(saved_in) == folder:
+        return
+    layers = (layer for kind in ("layers", "tables", "references") for layer in description[kind])
+    for source in filter(None, [description["region_source"], *(layer["source"] for layer in layers)]):
+        # No relative path leads from one Windows drive to another.
+        with suppress(ValueError, OSError):
+            moved = os.path.normpath(folder / os.path.relpath(source["path"], saved_in))
+            if Path(moved).exists():
+                source["path"] = moved
+                description["input_files"] = list(dict.fromkeys([*description["input_files"], moved]))
 
 
 def rows_record(rows: FileRows) -> Json:
