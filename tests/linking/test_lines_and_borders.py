@@ -96,7 +96,9 @@ def test_a_road_that_stops_short_of_the_middle_of_another_is_a_gap(tmp_path, oth
     assert pairs(joined) == (PAIRS | {"A B": 6.5} if others else {"A B": 3})
     joining, passing = (LineString([(x, 0.1), (x, 0.3)]) for x in (0.995, 0.998))
     leaving = LineString([(0.5, 0.1), (0.995, 0.1), (0.995, 0.2)])
-    for lines in ([side, main, (joining, 1)], [side, main, (passing, 1)], [(leaving, 1), main]):
+    onward = LineString([(0.9952, 0.2005), (1.015, 0.1995), (1.5, 0.2)])
+    linked = ([side, main, (joining, 1)], [side, main, (passing, 1)], [side, (onward, 1)])
+    for lines in (*linked, [(leaving, 1), main]):
         assert "short of" not in notes(load(tmp_path, links=roads([*ROADS, *lines])))
 
 

@@ -35,6 +35,9 @@ def with_undershoots(
     target = _stretch_of(stretches, line, region, len(locator.shapes))
     metres = plane.metres_between(ends[tips], hits)
     real = (target >= 0) & (region != stretches.region[tips // 2]) & (metres > 2 * plane.touch * plane.metres_a_unit)
+    # The next piece of the same road may start just beside the end, and cross the border itself.
+    beside = shapely.distance(shapely.points(ends[tips]), lines[line]) < np.hypot(*(hits - ends[tips]).T) / 2
+    real &= ~beside | (_stretch_of(stretches, line, stretches.region[tips // 2], len(locator.shapes)) < 0)
     return Gaps(
         np.vstack([gaps.stretches, np.column_stack([tips // 2, target])[real]]),
         np.concatenate([gaps.points, np.stack([ends[tips], hits], axis=1)[real]]),
