@@ -39,6 +39,7 @@ def draw_badges(sheet: Sheet, placed: list[Placed], words: list[tuple[Floats, Fl
     for at, badge in enumerate(badges):
         spot, half = badge.spots[0], _half(badge)
         clear = not (np.abs(every[owner != at] - spot) < half + 1).all(axis=1).any()
+        clear &= bool(sheet.in_sight(np.array([spot - half, spot + half])).all())
         if clear and not any((np.abs(centre - spot) < half + other).all() for centre, other in boxes):
             badge.centre = spot
             boxes.append((spot, half))

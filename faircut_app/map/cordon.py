@@ -59,5 +59,5 @@ def draw_tallies(sheet: Sheet, writer: Writer) -> Steps:
         # A count for the whole area would mislead beside a part of it.
         if totals[at] >= max(_LEAST_SHARE * len(insides), 2) and sheet.in_sight(anchors[regions]).mean() > 0.8:
             spot = anchors[regions[own[regions].argmax()]]
-            writer.beside(f"{counted(totals[at], 'link')} closed", spot, TALLY, np.pi / 2, CROSSED)
+            writer.beside(f"{counted(totals[at], 'link')} closed", spot, TALLY, np.pi / 2, CROSSED, reach=5)
         yield

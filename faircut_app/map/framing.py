@@ -14,8 +14,8 @@ from faircut_app.map.view import View
 
 # With many closures, the outlying ones that make up this share of the cost on each side may be left out.
 _OUTLYING = 0.02
-# Closures nearer one another than this many pixels are hard to tell apart; a close-up takes in `_KNOT` pixels.
-_CROWDED, _KNOT = 16, 70
+# Closures nearer one another than this many pixels are hard to tell apart; a close-up reaches `_KNOT` pixels.
+_CROWDED, _KNOT = 16, 40
 _CONTEXT, _LEAST_GAIN = 0.14, 1.3
 
 
@@ -83,13 +83,13 @@ def close_ups(scene: Scene, look: Look, width: int, height: int, most: int = 4) 
     overview, found = result_view(scene, look, width, height), list[CloseUp]()
     links = look.closures.links[np.isfinite(scene.places[look.closures.links]).all(axis=1)]
     numbers, pixels = look.numbers_of(links), overview.to_pixels(scene.places[links])
-    left = scene.link_lengths[links] * overview.scale < _KNOT
+    left = scene.link_lengths[links] * overview.scale < 2 * _KNOT
     for at in np.unique(numbers, return_index=True)[1][:MANY_CLOSURES].tolist():
         apart = np.hypot(*(pixels - pixels[at]).T)
         if len(found) < most and left[at] and (left & (apart < _CROWDED) & (numbers != numbers[at])).any():
             knot = _lowest(np.flatnonzero(left & (apart < _KNOT)), numbers)
             view = _around(scene, links[knot], overview)
-            inside = ((view.to_pixels(scene.places[links]) - [width / 2, height / 2]) / [width, height]) ** 2 < 0.25
+            inside = ((view.to_pixels(scene.places[links]) - [width / 2, height / 2]) / [width, height]) ** 2 < 0.46**2
             shown = left & inside.all(axis=1)
             found.append(CloseUp(view, tuple(np.unique(numbers[shown]).tolist())))
             left &= ~shown
@@ -103,4 +103,4 @@ def _lowest(rows: Ints, numbers: Ints) -> Ints:
 def _around(scene: Scene, links: Ints, overview: View) -> View:
     boxes = scene.link_bounds[links]
     bounds = np.concatenate([boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)])
-    return View.fitting(padded(bounds, _KNOT / 2 / overview.scale), overview.width, overview.height, 56)
+    return View.fitting(padded(bounds, _KNOT / overview.scale), overview.width, overview.height, 56)

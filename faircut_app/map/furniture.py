@@ -38,7 +38,8 @@ def draw_furniture(
 def keep_corners_clear(sheet: Sheet) -> None:
     """Write nothing where the legend and the scale bar will lie."""
     width, height = sheet.view.width - 2 * sheet.margin, sheet.view.height - 2 * sheet.margin
-    boxes = [QRectF(width - MARGIN - _MOST_BAR_PIXELS, height - MARGIN - _BAR_HEIGHT, _MOST_BAR_PIXELS, _BAR_HEIGHT)]
+    bar = _MOST_BAR_PIXELS + 2 * PADDING
+    boxes = [QRectF(width - MARGIN - bar, height - MARGIN - _BAR_HEIGHT, bar, _BAR_HEIGHT)]
     if LEGEND not in sheet.look.hidden:
         boxes.append(Legend(sheet.painter.font(), sheet.look, sheet.drawn, height).box)
     for box in boxes:

@@ -16,7 +16,7 @@ from faircut_app.map.sheet import Sheet, Steps
 from faircut_app.map.writer import Type, Writer, layouts, tidy
 
 _MOST_LABELS, _MOST_NAMED_DOTS, _MOST_NAMED_GROUPS, _MOST_TAGS = 120, 40, 60, 16
-_MOST_NAMED_CLOUDS = 12
+_MOST_NAMED_CLOUDS, _TAGS_APART = 12, 50
 # A group is scattered unless this share of its regions lie together.
 _TOGETHER = 0.75
 # A polygon narrower than this many pixels is named only if the result turns on it.
@@ -48,6 +48,7 @@ class Labels:
             yield
 
     def outbreak(self) -> Steps:
+        """Where there are too many to name, the best connected of each cluster stands for it."""
         network, infected = self.look.atlas.network, self.look.outbreak
         outbreak = np.flatnonzero(infected)
         namesakes = len({network.names[at] for at in outbreak.tolist()}) < len(outbreak)
@@ -56,17 +57,21 @@ class Labels:
         self.sheet.room.cover(small, 6)
         yield
         self.writer.boxes += [(spot, np.full(2, 4.0)) for spot in small[:_MOST_LABELS]]
-        # A few names picked from a great many would look special.
-        most_tags = _MOST_TAGS if len(regions) <= 3 * _MOST_TAGS else 0
-        middle, tags = self.anchors[regions].mean(axis=0) if len(regions) else 0, 0
-        for region in regions[np.argsort(-self.widths[regions], kind="stable")][:_MOST_LABELS].tolist():
+        apart, tagged = 0 if len(regions) <= _MOST_TAGS else _TAGS_APART, list[int]()
+        ties = np.bincount(np.append(network.tails, network.heads), np.tile(network.costs, 2), network.node_count)
+        middle = self.anchors[regions].mean(axis=0) if len(regions) else 0
+        for region in regions[np.argsort(-ties[regions], kind="stable")][:_MOST_LABELS].tolist():
             inside = yield from self._inside(names[region], region, types.OUTBREAK_NAME, infected, True)
-            if not inside and tags < most_tags:
+            alone = (np.hypot(*(self.anchors[tagged] - self.anchors[region]).T) >= apart).all()
+            if not inside and alone and len(tagged) < _MOST_TAGS:
                 east, south = self.anchors[region] - middle - [0, 1]
                 heading = float(np.arctan2(south, east))
                 self.writer.beside(tidy(names[region]), self.anchors[region], types.OUTBREAK_TAG, heading, CROSSED)
-                tags += 1
+                tagged.append(region)
             yield
+        # A number that is set aside must not hide a small outbreak.
+        for region in regions[(self.widths[regions] > 0) & (self.widths[regions] < _ROOMY)][:_MOST_LABELS].tolist():
+            self.sheet.room.cover(self.anchors[region, None], self.widths[region] / 3)
 
     def groups(self) -> Steps:
         groups = self.look.group_labels if len(self.look.group_labels) <= _MOST_NAMED_GROUPS else []
@@ -144,9 +149,11 @@ class Labels:
         if not len(scene.areas.owners):
             return True
         corners = [[1, 0.6], [-1, 0.6], [1, -0.6], [-1, -0.6]] if strict else [[0.75, 0], [-0.75, 0]]
+        # Dark words may run out over a light sea, but not over a dark one.
+        dark_sea = QColor(self.sheet.theme.sea).lightness() < 128 and not self.look.basemap
         probes = self.sheet.view.to_scene(centre + half * np.array([[0, 0], *corners]))
         probe, part = scene.tree.query(shapely.points(probes))
         hit = shapely.contains_xy(scene.parts[part], *probes[probe].T)
         on_home = np.isin(np.arange(len(probes)), probe[hit & home[scene.owners[part]]])
         on_land = np.isin(np.arange(len(probes)), probe[hit])
-        return bool(on_home.all() if strict else on_home[0] and (on_home | ~on_land).all())
+        return bool(on_home.all() if strict or dark_sea else on_home[0] and (on_home | ~on_land).all())

@@ -26,11 +26,6 @@ from faircut_app.overlay import Overlay, Shading
 LABELS, LEGEND, GROUP_BORDERS, NUMBERS = "labels", "legend", "group borders", "numbers"
 
 
-def layer_part(name: str) -> str:
-    """What a link layer is called among the parts of the map that can be hidden."""
-    return f"layer {name}"
-
-
 @dataclass
 class Look:
     """Region i has `swatches[fill[i]]`. Regions with equal `membership` are in the same groups.
@@ -162,7 +157,8 @@ def _result(look: Look, shown: Shown) -> None:
 
 def _route(look: Look, scene: Scene, route: Route) -> None:
     """Crossings are short stretches of road, so a line through the regions joins them up."""
-    look.mark(route.links, "The outbreak's route", colours.ROUTE)
+    if route.links:
+        look.marks.append(Mark(np.array(route.links), "The outbreak's route", colours.ROUTE, asked_for=True))
     if route.links and scene.crossings[list(route.links)].all():
         first, last = scene.anchors[scene.atlas.network.positions([route.nodes[0], route.nodes[-1]])]
         look.route = np.vstack([first, scene.places[list(route.links)], last])

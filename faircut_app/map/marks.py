@@ -1,4 +1,4 @@
-"""Links that stand out. Where they are too many to tell apart, the dearest stand for the rest."""
+"""Links that stand out."""
 
 from __future__ import annotations
 
@@ -15,13 +15,9 @@ from faircut_app.map.look import NUMBERS
 from faircut_app.map.room import CROSSED, TAKEN
 from faircut_app.map.sheet import Entry, Sheet, Sign, Steps
 from faircut_app.map.styles import Mark, Stroke
+from faircut_app.map.thinning import Choice, choices
 
 _LINK_BATCH = 60
-# The most closures in view that are drawn boldly, and the most pixels of line that they may take.
-_MOST_BOLD, _MOST_BOLD_INK = 90, 9000
-# The same for a fine line.
-_MOST_FINE, _MOST_FINE_INK = 150, 30_000
-_DEAREST, _LEAST_PIXELS = 12, 14
 
 
 @dataclass(frozen=True)
@@ -33,7 +29,7 @@ class Placed:
     spots: Floats
 
 
-def marks_with_selection(sheet: Sheet) -> list[Mark]:
+def _selection_marks(sheet: Sheet) -> list[Mark]:
     """A selected region brings out its own closures, however many there are elsewhere."""
     look, network = sheet.look, sheet.look.atlas.network
     links = look.selected_links
@@ -46,18 +42,17 @@ def marks_with_selection(sheet: Sheet) -> list[Mark]:
 
 
 def draw_marks(sheet: Sheet) -> Generator[None, None, list[Placed]]:
-    placed, marks = [], sheet.look.marks
-    for mark in marks:
-        placed.append((yield from _draw(sheet, mark, max(_DEAREST // len(marks), 4))))
-    for mark in marks_with_selection(sheet):
-        placed.append((yield from _draw(sheet, mark, _DEAREST)))
+    placed = []
+    for choice in (yield from choices(sheet, sheet.look.marks)):
+        placed.append((yield from _draw(sheet, choice)))
+    for choice in (yield from choices(sheet, _selection_marks(sheet))):
+        placed.append((yield from _draw(sheet, choice)))
     return placed
 
 
-def _draw(sheet: Sheet, mark: Mark, dearest: int) -> Generator[None, None, Placed]:
-    bold, fine, which = _choose(sheet, mark, dearest)
-    colour, whole = mark.colour or sheet.ink, not which or bool(len(fine))
-    yield
+def _draw(sheet: Sheet, choice: Choice) -> Generator[None, None, Placed]:
+    mark, bold, fine, which = choice.mark, choice.bold, choice.fine, choice.which
+    colour = mark.colour or sheet.ink
     if len(fine):
         ends = (yield from _lines(sheet, fine))[0]
         stroke = Stroke(colour, 1, 0.3 + 0.4 * min(mark.weight, 1), (4, 3) if mark.dashed else ())
@@ -73,39 +68,11 @@ def _draw(sheet: Sheet, mark: Mark, dearest: int) -> Generator[None, None, Place
     if len(bold) or not which:
         label = f"{mark.label} ({which})" if which else mark.label
         sheet.drawn.marks.append(Entry(label, strokes, _legend_sign(sheet, mark)))
+    elif not choice.whole and (sheet.look.exposed is None or len(sheet.look.marks) > 1):
+        sheet.drawn.marks.append(Entry(f"{mark.label} (too many to draw)"))
     sheet.drawn.links += [bold, fine]
-    sheet.drawn.thinned_marks |= not whole
+    sheet.drawn.thinned_marks |= not choice.whole
     return Placed(mark, bold, _keep_clear(sheet, bold, ends, owners))
-
-
-def _choose(sheet: Sheet, mark: Mark, dearest: int) -> tuple[Ints, Ints, str]:
-    """The links to draw boldly, those to draw finely, and which the bold ones are unless they are all."""
-    scene, view = sheet.scene, sheet.view
-    links = mark.links[view.sees(scene.link_bounds[mark.links])]
-    lengths = np.minimum(scene.link_lengths[links] * view.scale, view.width)
-    numbers = sheet.look.numbers_of(links)
-    # Links with no number stand alone, after the numbered and the dearest first.
-    by_cost = np.argsort(np.argsort(-sheet.look.atlas.network.costs[links], kind="stable"))
-    ranks = np.where(numbers > 0, numbers, len(scene.places) + 1 + by_cost)
-
-    def within(among: Mask, most: int, ink: float) -> tuple[bool, bool]:
-        first = np.unique(ranks[among], return_index=True)[1]
-        return len(first) <= most, bool(lengths[among][first].sum() <= ink)
-
-    everything = np.ones(len(links), dtype=bool)
-    if all(within(everything, _MOST_BOLD, _MOST_BOLD_INK)) or within(everything, _DEAREST, 0)[0]:
-        return links, links[:0], ""
-    near = sheet.in_sight(view.to_pixels(scene.link_bounds[links, :2]))
-    near &= sheet.in_sight(view.to_pixels(scene.link_bounds[links, 2:]))
-    top = near & np.isin(ranks, np.unique(ranks[near])[:dearest])
-    if top.any() and not scene.crossings[links[top]].all() and np.median(lengths[top]) < _LEAST_PIXELS:
-        top[:] = False
-    best = "the dearest" if mark.weight >= 1 else "a few"
-    if mark.asked_for or any(within(everything, _MOST_FINE, _MOST_FINE_INK)):
-        return links[top], links[~top], best
-    if all(within(near, _MOST_BOLD, _MOST_BOLD_INK)):
-        return links[near], links[:0], "both ends in view"
-    return links[top], links[:0], best
 
 
 def _lines(sheet: Sheet, links: Ints) -> Generator[None, None, tuple[Floats, Ints]]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from faircut.arrays import Mask
 from faircut_app.map import colours, shapes, symbols
-from faircut_app.map.look import Look, layer_part
+from faircut_app.map.look import Look
 from faircut_app.map.road_styles import OPEN, road_styles
 from faircut_app.map.sheet import Entry, Sheet, Steps
 from faircut_app.map.styles import Stroke
@@ -23,8 +23,7 @@ _MOST_INK, _LONG = 0.05, 12
 
 
 def drawn_layers(look: Look) -> list[int]:
-    layers = enumerate(look.atlas.layers)
-    return [at for at, layer in layers if layer.on and layer_part(layer.name) not in look.hidden]
+    return [at for at, layer in enumerate(look.atlas.layers) if layer.on]
 
 
 def draw_open_links(sheet: Sheet) -> Steps:

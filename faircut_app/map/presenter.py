@@ -78,7 +78,8 @@ class MapPresenter(QObject):
         look.selected_links = np.array(sorted(document.selected_links), dtype=np.int64)
         look.basemap = self.basemap.source
         self.canvas.show_look(scene, look)
-        if not self.any_link:
+        # Each click in What if changes the result, and the link just clicked must stay under the pointer.
+        if not self.any_link and not (shown and shown.title == "What if"):
             self.camera.follow(answer)
 
     def colour_by(self, choice: ColourBy | None) -> None:

@@ -108,9 +108,11 @@ def _tiny_outbreaks(sheet: Sheet) -> Steps:
     """A city is often the outbreak, and too small to see."""
     areas, sizes = sheet.scene.areas, np.zeros(len(sheet.look.fill))
     np.maximum.at(sizes, areas.owners, (areas.bounds[:, 2:] - areas.bounds[:, :2]).min(axis=1) * sheet.view.scale)
-    tiny = np.flatnonzero(sheet.look.outbreak & (sizes > 0) & (sizes < 7))
+    outbreak = sheet.look.outbreak
+    radius = 5 if outbreak.sum() < 40 else 3
+    tiny = np.flatnonzero(outbreak & (sizes > 0) & (sizes < 2 * radius))
     for spot in sheet.spots(sheet.scene.anchors[tiny]):
-        symbols.dot(sheet.painter, spot, colours.OUTBREAK, colours.CASING, 5 if len(tiny) < 40 else 3)
+        symbols.dot(sheet.painter, spot, colours.OUTBREAK, colours.CASING, radius)
         yield
 
 
