@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from faircut.arrays import Mask
+from faircut.atlas.naming import class_title
 from faircut_app.map import colours, shapes, symbols
 from faircut_app.map.look import Look
 from faircut_app.map.road_styles import OPEN, road_styles
@@ -112,6 +113,6 @@ def _border_dots(sheet: Sheet, at: int) -> None:
     if len(places) <= _MOST_BORDER_DOTS:
         sheet.painter.setPen(shapes.pen(colours.ROAD, 3, 0.6))
         sheet.painter.drawPoints(shapes.polygon_of(sheet.view.to_pixels(places)))
-        label = OPEN if len(sheet.look.atlas.layers) == 1 else sheet.look.atlas.layers[at].name
+        label = OPEN if len(sheet.look.atlas.layers) == 1 else class_title(sheet.look.atlas.layers[at].name)
         sign = partial(symbols.dot, colour=colours.ROAD, casing=colours.CASING, radius=2.2)
         sheet.drawn.ground.append(Entry(label, sign=sign))

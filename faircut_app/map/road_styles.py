@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from itertools import cycle
 from weakref import WeakKeyDictionary
 
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from faircut.arrays import Ints
-from faircut.atlas.atlas import Atlas
+from faircut.atlas.atlas import Atlas, LinkLayer
 from faircut.atlas.naming import class_title, road_classes
 from faircut_app.map import colours
 from faircut_app.map.styles import Stroke
@@ -49,6 +50,8 @@ _FAMILIES = {
 _FAMILY_OF = {word: style for style, words in _FAMILIES.items() for word in words.split()}
 _SPARE_COLOURS = ("#1f7a8c", "#b03a78", "#6b7a1e", "#3d55b0", "#b5651d")
 _MOST_OWN_CLASSES = 5
+# Other classes are drawn between minor roads and roads.
+_UNFAMILIAR_RANK = 2.5
 
 _known: WeakKeyDictionary[Atlas, RoadStyles] = WeakKeyDictionary()
 
@@ -59,32 +62,59 @@ def road_styles(atlas: Atlas) -> RoadStyles:
     return _known[atlas]
 
 
+def _family(name: str) -> RoadStyle | None:
+    return _FAMILY_OF.get(name.casefold().removesuffix("_link"))
+
+
 def _styles_of(atlas: Atlas) -> RoadStyles:
-    """Familiar classes look as on any map. A few others get colours, and so do layers that have no classes."""
-    spare, names, chosen = cycle(_SPARE_COLOURS), dict[RoadStyle, set[str]](), []
-    plain = {True: _ROAD.strokes, False: (Stroke(colours.STRAIGHT, 1, 0.4),)}
-    for layer in atlas.layers:
-        codes, classes = pd.factorize(road_classes(layer), sort=True)
-        families = [_FAMILY_OF.get(name.casefold().removesuffix("_link")) for name in classes]
-        few = sum(family is None for family in families) <= _MOST_OWN_CLASSES
-        own, styles = None, []
-        for name, family in zip(classes, families, strict=True):
-            if family:
-                plain.pop(True, None)
-                names.setdefault(family, set()).add(class_title(name))
-            elif name and few:
-                family = RoadStyle(class_title(name), (Stroke(next(spare), 1, 0.8),))
-            elif own is None:
-                label = layer.name if len(atlas.layers) > 1 else "Other link" if any(families) or few else OPEN
-                usual = None if any(families) else plain.pop(layer.kind == "surface", None)
-                own = RoadStyle(
-                    OPEN if len(atlas.layers) == len(classes) == 1 else label, usual or (Stroke(next(spare), 1, 0.8),)
-                )
-            styles.append(family or own)
-        chosen.append((codes, styles))
-    used = list(dict.fromkeys(style for _, styles in chosen for style in styles if style))
-    used.sort(key=lambda style: list(_FAMILIES).index(style) if style in _FAMILIES else 2.5)
+    """A familiar class looks as on any map, and keeps its own name unless others share its look."""
+    classes = [pd.factorize(road_classes(layer), sort=True) for layer in atlas.layers]
+    members = defaultdict(set)
+    for name in (name for _, names in classes for name in names):
+        members[_family(name)].add(class_title(name))
+    pens = _Pens(brown_is_taken=any(family in members for family in (_MINOR, _ROAD, _MAIN)))
+    chosen = [
+        _layer_styles(layer, list(names), pens, alone=len(atlas.layers) == 1)
+        for layer, (_, names) in zip(atlas.layers, classes, strict=True)
+    ]
+    used = list(dict.fromkeys(style for styles in chosen for style in styles))
+    used.sort(key=lambda style: list(_FAMILIES).index(style) if style in _FAMILIES else _UNFAMILIAR_RANK)
     return RoadStyles(
-        [RoadStyle(min(names[style]), style.strokes) if len(names.get(style, ())) == 1 else style for style in used],
-        [np.array([used.index(style) for style in styles if style], np.int64)[codes] for codes, styles in chosen],
+        [replace(style, label=min(members[style])) if len(members[style]) == 1 else style for style in used],
+        [
+            np.array([used.index(style) for style in styles], np.int64)[codes]
+            for styles, (codes, _) in zip(chosen, classes, strict=True)
+        ],
     )
+
+
+class _Pens:
+    """Gives out the usual look of a road, and of a route, once each; then other colours."""
+
+    def __init__(self, brown_is_taken: bool) -> None:
+        self._colours = cycle(_SPARE_COLOURS)
+        self._road = None if brown_is_taken else _ROAD.strokes
+        self._route: tuple[Stroke, ...] | None = (Stroke(colours.STRAIGHT, 1, 0.4),)
+
+    def spare(self) -> tuple[Stroke, ...]:
+        return (Stroke(next(self._colours), 1, 0.8),)
+
+    def usual(self, layer: LinkLayer) -> tuple[Stroke, ...]:
+        strokes = None
+        if layer.kind == "surface":
+            strokes, self._road = self._road, None
+        elif layer.kind != "borders":
+            strokes, self._route = self._route, None
+        return strokes or self.spare()
+
+
+def _layer_styles(layer: LinkLayer, names: list[str], pens: _Pens, alone: bool) -> list[RoadStyle]:
+    """A style for each class. A few unfamiliar classes get a colour each, and the rest share the layer's own."""
+    styles = {name: family for name in names if (family := _family(name))}
+    unfamiliar = [name for name in names if name and name not in styles]
+    if len(unfamiliar) <= _MOST_OWN_CLASSES:
+        styles |= {name: RoadStyle(class_title(name), pens.spare()) for name in unfamiliar}
+    if rest := [name for name in names if name not in styles]:
+        label = ("Other link" if styles else OPEN) if alone else class_title(layer.name)
+        styles |= dict.fromkeys(rest, RoadStyle(label, pens.usual(layer)))
+    return [styles[name] for name in names]

@@ -8,6 +8,8 @@ import numpy as np
 
 from faircut.arrays import Floats, Mask
 
+_LEGEND_PIXELS = 240
+
 
 @dataclass(frozen=True)
 class View:
@@ -27,10 +29,10 @@ class View:
 
     @classmethod
     def beside_legend(cls, bounds: Floats, width: int, height: int) -> View:
-        """Fit, and spend any spare width on the left, where the legend is."""
+        """Fit, and move right if there is spare width and the legend needs it."""
         view = cls.fitting(bounds, width, height)
         spare = (width - (bounds[2] - bounds[0]) * view.scale) / 2
-        return view.moved(float(np.clip(spare - 28, 0, 100)), 0)
+        return view.moved(float(max(min(spare - 28, _LEGEND_PIXELS - spare), 0)), 0)
 
     def to_pixels(self, points: Floats) -> Floats:
         return (points - [self.x, self.y]) * self.scale + [self.width / 2, self.height / 2]

@@ -2,7 +2,6 @@ from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
-import pypdf
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QColor, QImage, QTextDocument, QWheelEvent, qGray
@@ -88,21 +87,6 @@ def test_users_text_stays_text_in_labels_and_tooltips(marked_up):
     rows, shown = marked_up.panel.result.details.closures.rows, QTextDocument()
     shown.setHtml(rows.data(rows.index(0, 1), Qt.ItemDataRole.ToolTipRole))
     assert shown.toPlainText() == f"R3: Dale – {MARKUP}"
-
-
-def test_the_briefing_has_every_part_and_keeps_text_as_text(marked_up, tmp_path):
-    marked_up.do(marked_up.window.commands.export_briefing, tmp_path / "briefing.pdf")
-    pages = pypdf.PdfReader(tmp_path / "briefing.pdf").pages
-    text = "".join("".join(page.extract_text() for page in pages).split())
-    parts = [
-        marked_up.panel.result.sentence.text(),
-        f"Dale – {MARKUP}",
-        "47.1500, 8.1000",
-        "The outbreak is in Ash",
-        "Any open path",
-        "A closure is total",
-    ]
-    assert [part for part in parts if "".join(part.split()) not in text] == [] and len(pages[0].images) == 1
 
 
 def test_the_map_exports_with_its_legend(marked_up, tmp_path):

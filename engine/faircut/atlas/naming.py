@@ -87,7 +87,7 @@ def roads_of(atlas: Atlas, links: np.ndarray) -> np.ndarray:
     layers, features = (atlas.links[column].to_numpy(np.int64)[links] for column in ("layer", "feature"))
     for at, layer in enumerate(atlas.layers):
         if (mine := layers == at).any():
-            fallback = layer.name if len(atlas.layers) > 1 else ""
+            fallback = class_title(layer.name) if sum(other.on for other in atlas.layers) > 1 else ""
             pairs = zip(road_names(layer)[features[mine]], road_classes(layer)[features[mine]], strict=True)
             roads[mine] = [name or class_title(kind) or fallback for name, kind in pairs]
     return roads
