@@ -1,13 +1,17 @@
 import hashlib
+import math
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
 import faircut
 from faircut import Goal, Infeasible, InputError
 from faircut.model.lottery import draw_index
+from faircut.solvers.lottery import least_budget
+from faircut.solvers.lottery.pricing import Pricer
 from tests.support import oracles
-from tests.support.graphs import network_of, random_promises
+from tests.support.graphs import grid_question, network_of, random_promises
 
 STAR = network_of([(0, leaf, 1) for leaf in range(1, 5)], odds=[0, 1, 0.5, 0.5, 0])
 
@@ -26,6 +30,27 @@ def test_auto_equals_the_lp_over_all_cuts(seed, locks):
     oracles.assert_costs(network, lottery.budget, best)
     assert lottery.lower_bound <= best * (1 + 1e-12)
     oracles.assert_keeps_promises(network, goal, lottery)
+
+
+@pytest.mark.parametrize("seed", range(100, 116))
+def test_two_lanes_equal_the_lp_over_all_cuts(seed, monkeypatch, leaves_nothing_running):
+    monkeypatch.setattr(least_budget, "_SOLO_WORK", 0)
+    monkeypatch.setattr(least_budget, "_LEAST_WORK", 2e4)
+    test_auto_equals_the_lp_over_all_cuts(seed, locks=False)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_on_a_map_that_branches_two_lanes_repeat_and_agree_with_one_that_takes_no_walks(seed, monkeypatch):
+    network, goal = grid_question(2 * seed + 1, 6, outbreaks=4)
+    goal = replace(goal, weight=None, chance=0.4, protect_at_least=20)
+    with monkeypatch.context() as patch:
+        patch.setattr(Pricer, "walk", lambda *_: [])
+        patch.setattr(least_budget, "_SOLO_WORK", math.inf)
+        plain = faircut.lottery(network, goal)
+    monkeypatch.setattr(least_budget, "_SOLO_WORK", 0)
+    one, other = (faircut.lottery(network, goal) for _ in range(2))
+    assert (one.status, plain.status, one.budget) == ("optimal", "optimal", plain.budget)
+    assert [plan.closed for plan in one.plans] == [plan.closed for plan in other.plans]
 
 
 @pytest.mark.parametrize(("chance", "budget"), [(0.66666667, 2), (0.6666667, 3), (2 / 3, 2)])

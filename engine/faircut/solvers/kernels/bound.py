@@ -136,7 +136,8 @@ def _next_multipliers(
                 curvature = 1e-9
                 for group in range(groups):
                     if point[group] >= 0 or slopes[lowest, group] > slopes[cut, group]:
-                        curvature += stride[group] * (slopes[cut, group] - slopes[lowest, group]) ** 2
+                        turn = slopes[cut, group] - slopes[lowest, group]
+                        curvature += stride[group] * (turn * turn)
                 move = min(shares[cut], excess / curvature)
                 gain = move * (excess - move * curvature / 2)
                 if gain > best_gain:
@@ -156,7 +157,7 @@ def _set_stride(centre: np.ndarray, free_mass: np.ndarray, reach: float, scale: 
         binding += free_mass[group] > 0
     for group in range(len(centre)):
         mass = free_mass[group]
-        stride[group] = reach * (centre[group] * mass + 0.3 * scale / binding) / mass**2 if mass > 0 else 0.0
+        stride[group] = reach * (centre[group] * mass + 0.3 * scale / binding) / (mass * mass) if mass > 0 else 0.0
 
 
 @kernel

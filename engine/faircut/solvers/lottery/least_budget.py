@@ -14,119 +14,121 @@ free. It does not hold where a margin tightens the demand, so those searches giv
 The two meet. If the master misses a promise, its duals y make every known cut within the trial concede more than
 y . (1 - q). Pricing then either finds a new cut within the trial, of which there are finitely many, or lifts `lower`
 past the trial.
+
+One lane works down from `upper`. If that takes long, a second works up from `lower`. They count work, not time, and
+exchange results only between rounds, so a search that ends in a proof always ends in the same lottery.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from faircut.arrays import Floats
 from faircut.control import Progress
-from faircut.model.plan import relative_gap
-from faircut.model.tolerances import CHANCE_TOLERANCE
-from faircut.solvers.lottery.master import CutPool, Master, Odds, finish_lottery
-from faircut.solvers.lottery.pricing import FlowPricer, Pricer
+from faircut.solvers.kernels.graph import HALT, WORK
+from faircut.solvers.lottery.master import CutPool, finish_lottery
+from faircut.solvers.lottery.pricing import Pricer
+from faircut.solvers.lottery.trial import Standing, Trials
 from faircut.solvers.shared.instance import Instance
 from faircut.solvers.shared.meter import halting, new_meter
 from faircut.solvers.shared.outcome import Mixture, Run
 
-_LEAST_WORK, _WORK_A_LINK = 3e6, 1000
-# The duals swing wildly, so price with a blend of them and their running mean.
-_SMOOTHING, _LEAST_SMOOTHING, _MEAN_STEP = 0.7, 0.05, 0.05
-# Asking for more than the promises need gives cuts that help for longer.
-_MARGIN, _LEAST_MARGIN = 0.1, 0.005
-_TRIAL_SHARE, _CLOSE_GAP = 0.75, 0.005
+_LEAST_WORK, _WORK_A_LINK = 1e6, 300
+# In units of a quick search's work.
+_SOLO_WORK, _ROUND_WORK, _FIRST_PROOF_WORK = 30, 5, 3
+# The share of the first lane's work that goes on raising the first bound.
+_FIRST_BOUND_SHARE = 0.15
+# A trial lies at most this share of the gap below `upper`. One nearer than the second share of it aims at a proof.
+_WIDEST_STEP, _NARROWEST_STEP = 0.3, 0.002
 
 
-def solve_lottery(instance: Instance, run: Run, pricer: Pricer | None = None) -> Mixture:
+def solve_lottery(instance: Instance, run: Run) -> Mixture:
     """Find the lottery of least budget, or the best one and a bound when `run.control` is over."""
-    meter = new_meter()
-    with halting([meter], run.control):
-        return _BudgetSearch(instance, run, pricer or FlowPricer(instance, run.seed, meter)).solve()
+    down, up = (_Lane(instance, run, 2 * run.seed + lane) for lane in range(2))
+    descent, ascent, standing = down.descend(), up.ascend(), down.standing
+    with ThreadPoolExecutor(1) as other_core, halting([down.meter, up.meter], run.control):
+        while not down.ended:
+            run.control.report(Progress("Searching", None, standing.upper, standing.lower))
+            if down.meter[WORK] < _SOLO_WORK * down.quick:
+                down.advance(descent)
+                continue
+            up.learn_from(down)
+            task = other_core.submit(up.advance, ascent)
+            down.advance(descent)
+            task.result()
+            down.learn_from(up)
+    return finish_lottery(standing.pool, standing.best, standing.lower)
 
 
-@dataclass
-class _Steering:
-    """How pricing departs from the master's duals. Both departures are eased off until they are gone."""
-
-    mean: Floats
-    smoothing: float = _SMOOTHING
-    margin: float = _MARGIN
-
-    def values(self, duals: Floats) -> Floats:
-        values = (1 - self.smoothing) * duals + self.smoothing * self.mean
-        self.mean = (1 - _MEAN_STEP) * self.mean + _MEAN_STEP * duals
-        return values
-
-    def smooth_less(self) -> None:
-        self.smoothing = self.smoothing / 2 if self.smoothing > _LEAST_SMOOTHING else 0
-
-    def ask_less(self) -> None:
-        self.margin = self.margin / 2 if self.margin > _LEAST_MARGIN else 0
-
-
-class _BudgetSearch:
-    """`lower` is proved. `floor` is where pricing has failed with the present effort, which is only a hint."""
-
-    def __init__(self, instance: Instance, run: Run, pricer: Pricer) -> None:
-        self.instance, self.control, self.pricer = instance, run.control, pricer
-        self.pool = CutPool(instance)
-        self.best, self.upper = {0: 1.0}, self.pool.costs[0]
-        self.lower = self.floor = 0.0
-        self.work = max(_LEAST_WORK, _WORK_A_LINK * len(instance.costs))
+class _Lane:
+    def __init__(self, instance: Instance, run: Run, seed: int) -> None:
+        self.instance, self.meter, self.control, pool = instance, new_meter(), run.control, CutPool(instance)
         # A neighbour of the outbreak is protected only if its links to it are closed, so those are the first values.
         direct = instance.tails == 0
         ties = np.bincount(instance.heads[direct], instance.costs[direct], instance.size) * (instance.chances > 0)
-        self.centre: Floats = ties / (ties.sum() or 1)
+        self.standing = Standing(pool, {0: 1.0}, pool.costs[0], 0.0, ties / (ties.sum() or 1))
+        self.quick = max(_LEAST_WORK, _WORK_A_LINK * len(instance.costs))
+        self.pricer = Pricer(instance, seed, self.meter)
+        self.trials = Trials(self.standing, self.pricer, self.quick, run.control)
+        self._learnt = 0
 
-    def solve(self) -> Mixture:
-        first = self.pricer.price(self.centre, 0, 0, self.upper, 8 * self.work, [])
-        self.lower = first.bound
-        self.floor = min([self.upper, *(self.pool.costs[self.pool.add(cut)] for cut in first.cuts)])
-        while not self.control.over:
-            precision = self.instance.precision(self.upper)
-            if precision.proves(self.lower, self.upper):
-                break
-            just_under = precision.just_under(self.upper)
-            if self.floor > just_under:
-                self.floor, self.work = self.lower, 2 * self.work
-            close = relative_gap(self.upper, self.floor) < _CLOSE_GAP
-            self._try(just_under if close else min(self.floor + _TRIAL_SHARE * (self.upper - self.floor), just_under))
-        return finish_lottery(self.pool, self.best, self.lower)
+    @property
+    def ended(self) -> bool:
+        lower, upper = self.standing.lower, self.standing.upper
+        if self.meter[HALT] or self.control.over:
+            return True
+        return lower >= upper * (1 - _NARROWEST_STEP) and self.instance.precision(upper).proves(lower, upper)
 
-    def _try(self, budget: float) -> None:
-        """Generate cuts until the promises are kept within `budget`, or pricing finds no more."""
-        pool = self.pool
-        master, steering = Master(pool, pool.within(budget)), _Steering(self.centre)
-        while not self.control.over:
-            self.control.report(Progress("Searching", None, self.upper, self.lower))
-            odds = master.solve(self.control) or Odds({}, -1.0, self.centre)
-            if odds.valid:
-                self.best, self.upper = odds.probabilities, pool.budget_of(odds.probabilities)
-                return
-            found = self._price(odds, steering, budget)
-            affordable = [number for number in found if pool.costs[number] <= budget]
-            fresh = master.admit(affordable)
-            if affordable and (fresh or steering.smoothing):
-                if not fresh or not any(self._helps(number, odds) for number in affordable):
-                    steering.smooth_less()
-            elif steering.margin:
-                steering.ask_less()
+    def advance(self, steps: Iterator[None]) -> None:
+        end = self.meter[WORK] + _ROUND_WORK * self.quick
+        while self.meter[WORK] < end and not self.ended:
+            next(steps)
+
+    def learn_from(self, other: _Lane) -> None:
+        mine, theirs = self.standing, other.standing
+        for cut in theirs.pool.cuts[self._learnt :]:
+            mine.pool.add(cut)
+        self._learnt = len(theirs.pool.cuts)
+        mine.adopt({mine.pool.add(theirs.pool.cuts[number]): share for number, share in theirs.best.items()})
+        mine.raise_bound(theirs.lower, theirs.centre)
+
+    def descend(self) -> Iterator[None]:
+        """Lower the budget, and meanwhile raise the first values' bound, which is often the last word."""
+        standing, values, trials = self.standing, self.standing.centre, self._lower_trials()
+        first, spent = self.pricer.search(values, 0, None, []), -self.quick
+        while True:
+            if not first.ended and spent < _FIRST_BOUND_SHARE * self.meter[WORK]:
+                began = self.meter[WORK]
+                for cut in first.run(self.quick, 0 if began else 0.4):
+                    standing.pool.add(cut)
+                standing.raise_bound(first.bound, values)
+                spent += self.meter[WORK] - began
             else:
-                self.floor = min([self.upper, *(pool.costs[number] for number in found if number not in affordable)])
-                return
+                next(trials)
+            yield
 
-    def _price(self, odds: Odds, steering: _Steering, budget: float) -> list[int]:
-        """Look for cuts that protect what the odds neglect, and keep any bound that follows. Return their numbers."""
-        values, hints = steering.values(odds.values), [self.pool.cuts[number] for number in odds.probabilities]
-        priced = self.pricer.price(values, steering.margin, budget, self.upper, self.work, hints)
-        if not steering.margin and priced.bound > self.lower:
-            self.lower, self.centre = priced.bound, values
-        return [self.pool.add(cut) for cut in priced.cuts]
+    def _lower_trials(self) -> Iterator[None]:
+        """Take longer steps after a success and shorter after a failure, down to the least saving that counts."""
+        standing, step, work = self.standing, np.inf, _FIRST_PROOF_WORK * self.quick
+        while True:
+            just_under = self.instance.precision(standing.upper).just_under(standing.upper)
+            step = min(step, _WIDEST_STEP * (standing.upper - standing.lower))
+            if step > _NARROWEST_STEP * standing.upper and standing.upper - step < just_under:
+                step *= 1.5 if (yield from self.trials.attempt(standing.upper - step, None)) else 0.25
+            elif (yield from self.trials.attempt(just_under, work)):
+                step = 2 * max(step, just_under - standing.upper)
+            else:
+                work *= 3
+            yield
 
-    def _helps(self, number: int, odds: Odds) -> bool:
-        """Whether a cut has a positive reduced cost in the master, which one found for smoothed values need not."""
-        gain = odds.values @ (1 - self.instance.chances - self.pool.cuts[number])
-        return bool(gain > odds.surplus + CHANCE_TOLERANCE / 10)
+    def ascend(self) -> Iterator[None]:
+        """Try budgets inside the gap. Where that settles nothing, try lower and work harder."""
+        standing, share, work = self.standing, 0.5, _FIRST_PROOF_WORK * self.quick
+        while True:
+            just_under = self.instance.precision(standing.upper).just_under(standing.upper)
+            budget = max(min(standing.lower + share * (standing.upper - standing.lower), just_under), standing.lower)
+            found = yield from self.trials.attempt(budget, work)
+            share, work = (0.5, work) if found or standing.lower > budget else (0.7 * share, 2 * work)
+            yield

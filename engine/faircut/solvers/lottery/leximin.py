@@ -23,6 +23,7 @@ from faircut.model.tolerances import CHANCE_TOLERANCE
 from faircut.solvers.flow.most_valuable import ValueSearch
 from faircut.solvers.kernels.graph import WORK
 from faircut.solvers.lottery.master import CutPool, finish_lottery
+from faircut.solvers.lottery.pricing import Pricer
 from faircut.solvers.shared.instance import Instance
 from faircut.solvers.shared.lp import GrowingProgram
 from faircut.solvers.shared.meter import halting, new_meter
@@ -33,6 +34,7 @@ _LEAST_WORK, _WORK_A_LINK = 1e6, 300
 # A much smaller dual than the greatest is too near the LP's noise to show that its node cannot rise.
 _TELLING_DUAL = 1e-3
 _FINISHING_SECONDS = 0.3
+_WALKS = 3
 
 
 @dataclass(frozen=True)
@@ -66,8 +68,10 @@ class _Leximin:
         assert run.budget is not None
         self.instance, self.regions, self.budget, self.seed = instance, regions, run.budget, run.seed
         self.pool, self.meter = CutPool(instance), new_meter()
+        self.pricer = Pricer(instance, run.seed, self.meter)
         self.numbers = [self.pool.add(first)]
         self.best = {self.numbers[0]: 1.0}
+        self.pricer.narrow(run.budget or math.inf)
         self.work = max(_LEAST_WORK, _WORK_A_LINK * len(instance.costs))
 
     def chances(self, probabilities: dict[int, float]) -> Floats:
@@ -132,6 +136,12 @@ class _Leximin:
         least, began, found = best.duals[start].sum(), self.meter[WORK], None
         if least < CHANCE_TOLERANCE or not self.budget:
             return False, True
+        starts = self.pricer.sample([self.pool.cuts[number] for number in best.probabilities], _WALKS)
+        walked = {self.pool.add(cut) for cut in self.pricer.walk(best.duals, least, self.budget, starts)}
+        precision = self.instance.precision(self.budget)
+        if fresh := sorted(n for n in walked - set(self.numbers) if precision.within(self.pool.costs[n], self.budget)):
+            self.numbers += fresh
+            return True, False
         search = ValueSearch(self.instance, best.duals, self.budget, start, self.seed + len(self.numbers), self.meter)
         end = began + self.work
         while least >= CHANCE_TOLERANCE and self.meter[WORK] < end:

@@ -93,6 +93,12 @@ class Master:
     def __len__(self) -> int:
         return len(self._numbers)
 
+    def conceded(self, values: Floats) -> Floats:
+        """How much each of its cuts concedes of each column of values."""
+        nodes = np.flatnonzero(values.any(axis=1))
+        cuts = np.array([self.pool.cuts[number][nodes] for number in self._numbers])
+        return cuts.reshape(len(self._numbers), len(nodes)) @ values[nodes]
+
     def admit(self, numbers: list[int]) -> bool:
         """Let the master use these cuts too. Return whether any is new to it."""
         fresh = sorted(set(numbers) - set(self._numbers))
