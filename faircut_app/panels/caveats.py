@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from PySide6.QtWidgets import QFrame
 
+from faircut.atlas.atlas import Atlas
 from faircut.atlas.naming import region_names
 from faircut.errors import FairCutError
-from faircut.model import Lottery, Plan
+from faircut.model import Goal, Lottery, Plan
 from faircut.reporting.missing_links import bare_borders, bare_borders_sentence, unlinked_sentence
 from faircut.text import listed
 from faircut_app.document import Shown
@@ -19,6 +22,20 @@ from faircut_app.widgets.basics import STRETCH, button, column, label, row, say,
 from faircut_app.workspace import Workspace
 
 _MOST_ORIGINS = 20
+
+
+@dataclass(frozen=True)
+class _Measured:
+    """The whole sentences, and the protected regions on bare borders."""
+
+    unlinked: str = ""
+    borders: str = ""
+    bordering: tuple[str, ...] = ()
+
+
+def _measured(atlas: Atlas, goal: Goal, result: Plan | Lottery) -> _Measured:
+    bordering = tuple(dict.fromkeys(border.protected for border in bare_borders(atlas, result)))
+    return _Measured(unlinked_sentence(goal, result), bare_borders_sentence(atlas, result), bordering)
 
 
 class Caveats(QFrame):
@@ -48,18 +65,16 @@ class Caveats(QFrame):
         self._result, self._outbreak = result, shown.goal.outbreak if shown else ()
         unlinked = result.unlinked if result else ()
         say(self.unlinked, f"No link reaches {self._named(unlinked)}; routes may be missing." if unlinked else "")
-        self.unlinked.setToolTip(tooltip(unlinked_sentence(shown.goal, result)) if shown and result else "")
         self._measuring.drop()
-        self._arrive(("", ()))
-        if result:
-            atlas = self.document.project.atlas
-            self._measuring.start(
-                lambda: (bare_borders_sentence(atlas, result), [pair.protected for pair in bare_borders(atlas, result)])
-            )
+        self._arrive(_Measured())
+        if shown and result:
+            self._measuring.start(partial(_measured, self.document.project.atlas, shown.goal, result))
 
-    def _arrive(self, outcome: tuple[str, Iterable[str]] | FairCutError) -> None:
-        sentence, regions = (str(outcome), ()) if isinstance(outcome, FairCutError) else outcome
-        self._bordering = bordering = tuple(dict.fromkeys(regions))
+    def _arrive(self, outcome: _Measured | FairCutError) -> None:
+        found = _Measured(borders=str(outcome)) if isinstance(outcome, FairCutError) else outcome
+        sentence = found.borders
+        self.unlinked.setToolTip(tooltip(found.unlinked))
+        self._bordering = bordering = found.bordering
         verb = "is" if len(bordering) == 1 else "are"
         short = f"{self._named(bordering)} {verb} next to exposed regions, with no link to close."
         say(self.borders, short if bordering else sentence)

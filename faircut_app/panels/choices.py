@@ -97,10 +97,11 @@ class Choices(QWidget):
             title = words.gain_words(answer.goal, step)
             choices.append(_Choice(title, step.plan, words.step_sentence(answer.goal, step)))
         self._answer, self._choices = answer, choices
+        safe = [int((~choice.plan.exposed[: best.network.region_count]).sum()) for choice in choices]
         columns = [
             Column("Plan", lambda at: choices[at].title),
             Column("Cost", lambda at: amount(choices[at].plan.cost), 80, numeric=True),
-            Column("Protects", lambda at: f"{len(choices[at].plan.protected):,}", 70, numeric=True, tip="Regions"),
+            Column("Protects", lambda at: f"{safe[at]:,}", 70, numeric=True, tip="Regions"),
         ]
         self.table.show_rows(columns, len(choices))
         self.table.show_at_least(min(len(choices), _MOST_ROWS_SHOWN))

@@ -5,9 +5,9 @@ from __future__ import annotations
 from PySide6.QtWidgets import QWidget
 
 from faircut.model import Goal, Lottery, Plan
-from faircut.reporting.people import head_count, people_sentence
+from faircut.reporting.people import head_count
 from faircut.text import amount, counted
-from faircut_app.widgets.basics import ShortLabel, column, label, row, tooltip
+from faircut_app.widgets.basics import ShortLabel, column, label, row
 
 
 class HeadCounts(QWidget):
@@ -42,4 +42,3 @@ class HeadCounts(QWidget):
         notes = ["On average." if average else "", source]
         self.source.setText(" ".join(filter(None, notes)))
         self.source.setVisible(any(notes))
-        self.setToolTip(tooltip(people_sentence(goal, result)))
