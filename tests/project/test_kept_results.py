@@ -14,9 +14,9 @@ from faircut.project.comparing import compare_results
 from tests.support.maps import load, written
 
 
-@pytest.fixture
-def project(tmp_path):
-    atlas = load(tmp_path)
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    atlas = load(tmp_path_factory.mktemp("map"))
     return Project(atlas, Goal(["A"], faircut.groups_by(atlas.network, "side")))
 
 

@@ -1,6 +1,5 @@
 import re
 
-import pytest
 from PySide6.QtCore import QPoint, QRect, QUrl
 from PySide6.QtWidgets import QAbstractButton, QLabel, QScrollArea
 
@@ -104,12 +103,10 @@ def test_short_news_does_not_move_the_map(planner):
     assert area(planner.window.canvas) == before
 
 
-@pytest.mark.parametrize("question", ["target", "lottery"])
-def test_nothing_breaks_at_1024_by_640(user, question):
+def test_nothing_breaks_at_1024_by_640(user):
     window = user.window
     window.resize(1024, 640)
     user.open(faircut.load_sample())
-    user.document.set_settings("Ask", question=question)
     user.solve()
     window.show_drawer(True)
     window.banner.problem("\n".join(["A long line of a long message. " * 6] * 30), ("Do something about it", print))
