@@ -12,11 +12,10 @@ from scipy.sparse import csgraph
 
 from benchmarks.cases import cases
 from benchmarks.measuring import Send, heading, line, measured
-from faircut import Control, Goal, Network, Settings
+from faircut import Goal, Network, Settings
 from faircut.analysis.answer import answer
 from faircut.arrays import Floats
 from faircut.spread.assumptions import Assumptions
-from faircut.spread.compiling import warm_up
 from faircut.spread.model import Case, Model, Stage
 from faircut.spread.simulation import simulate, usual_plans
 
@@ -27,7 +26,6 @@ _SOLVING_SECONDS = 10
 
 
 def run(args: Namespace) -> None:
-    warm_up(Control())
     heading(
         *("Case", "Regions", "Links", "FairCut s", "SciPy s", "Times as fast", "In processor time"),
         *("Largest difference, days", "Whole simulation s", "Peak MB"),
@@ -65,7 +63,7 @@ def _by_faircut(model: Model, closures: list[Case], runs: int) -> Floats:
     def take(_: slice, days: Floats) -> None:
         totals[:] += days.sum(axis=1)
 
-    model.run(closures, runs, take, Control(), Stage(""))
+    model.run(closures, runs, take, Stage(""))
     return totals / runs
 
 

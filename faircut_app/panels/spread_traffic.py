@@ -21,7 +21,7 @@ from faircut_app.widgets.table import Column, Table
 from faircut_app.workspace import Workspace
 
 ESTIMATE, EACH, COLUMN, CLASSES = "estimate", "each", "column", "classes"
-_MOST_CLASSES, _SAMPLE_ROWS, _FIRST_FIGURE = 40, 500, 1000
+_MOST_CLASSES, _CLASSES_IN_VIEW, _SAMPLE_ROWS, _FIRST_FIGURE = 40, 6, 500, 1000
 
 
 class LayerTraffic(QWidget):
@@ -32,7 +32,7 @@ class LayerTraffic(QWidget):
         self.each = named(Number(0, 1e9, lambda value: self._set(TrafficRule(value))), "Travellers a day")
         self.factor = named(Number(1e-6, 1e6, self._scale, decimals=6), "Travellers a day for each unit of the column")
         self.classes = named(Table(single=True, sortable=False), "Travellers a day by class")
-        self.classes.show_at_least(4)
+        self.classes.setEditTriggers(Table.EditTrigger.AllEditTriggers)
         self._each = holder(row(self.each, label("travellers a day each way", "muted", wrap=False), STRETCH))
         self._factor = holder(row(label("times", "muted", wrap=False), self.factor, label("a day each way", "muted")))
         self.setLayout(column(self.choice, self._each, self._factor, self.classes, spacing=4))
@@ -69,9 +69,11 @@ class LayerTraffic(QWidget):
                     raise InputError(f"{text!r} is not a number of travellers a day.")
                 self._set(replace(rule, figures={**rule.figures, names[at]: figure}))
 
-        tip = "Double-click to type travellers a day each way"
-        figures = Column("A day", lambda at: rule.figures.get(names[at]), 76, edit, numeric=True, tip=tip)
+        tip = "Travellers a day each way"
+        figures = Column("A day", lambda at: rule.figures.get(names[at], "type here"), 80, edit, numeric=True, tip=tip)
         self.classes.show_rows([Column(by, lambda at: names[at] or "(blank)"), figures], len(names))
+        self.classes.show_at_least(min(len(names), _CLASSES_IN_VIEW))
+        self.classes.setMaximumHeight(self.classes.minimumHeight())
 
     def _choose(self, value: tuple[str, str | None]) -> None:
         kind, name = value
@@ -114,5 +116,5 @@ def _title(kind: str, name: str | None) -> str:
         ESTIMATE: "Estimated from populations",
         EACH: "The same on every link",
         COLUMN: f"From the column {name}",
-        CLASSES: f"A figure for each {name}",
+        CLASSES: f"By class: {name}",
     }[kind]

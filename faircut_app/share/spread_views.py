@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from itertools import cycle
+from itertools import cycle, pairwise
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -15,7 +15,7 @@ from faircut.text import amount
 from faircut_app.document import Shown
 from faircut_app.map import colours
 from faircut_app.overlay import Overlay, Shade, Shading
-from faircut_app.widgets.line_chart import Chart, Line, round_step
+from faircut_app.widgets.line_chart import Chart, Line
 
 # From the soonest, so that darker is worse, as the outbreak is darkest of all.
 _BANDS = ("#c4561a", "#e07b2c", "#efa04f", "#f5c27f", "#f8deb0", "#fbf1dc")
@@ -29,8 +29,8 @@ def arrival_map(record: SpreadRecord, name: str, day: float | None = None, curre
     """Shade each region by its median arrival under one plan: up to `day`, or for good."""
     spread, outcome = record.spread, record.spread.plans[name]
     edges = _band_edges(spread)
-    labels = [f"Day {amount(start)} to {amount(end)}" for start, end in zip([0, *edges], edges, strict=False)]
-    classes = [*map(Shade, labels, _BANDS), Shade(f"After day {amount(edges[-1])}", _BANDS[-1])]
+    middle = [f"Day {amount(start)} to {amount(end)}" for start, end in pairwise(edges)]
+    classes = list(map(Shade, [f"By day {amount(edges[0])}", *middle, f"After day {amount(edges[-1])}"], _BANDS))
     class_of = np.searchsorted(edges, outcome.median)
     unreached = np.isinf(outcome.median) if day is None else outcome.median > day
     if day is not None or (unreached & np.isfinite(spread.plans[NONE].median)).any():
@@ -58,10 +58,12 @@ def _band_edges(spread: Spread) -> list[float]:
     """The same for every plan, so that their maps can be compared."""
     days = np.concatenate([spread.plans[name].median for name in (NONE, spread.subject)])
     days = days[np.isfinite(days) & (days > 0)]
-    last = float(np.quantile(days, 0.9)) if len(days) else spread.days[-1]
-    step = round_step(last / len(_BANDS), 1)
-    step = next(finer for finer in (step * 0.6, step * 0.8, step) if finer * len(_BANDS) >= last * (1 - 1e-9))
-    return [step * at for at in range(1, len(_BANDS))]
+    first, last = np.quantile(days, [0.1, 0.9]).tolist() if len(days) else (0, spread.days[-1])
+    exact = max(last - first, last / 4) / (len(_BANDS) - 2)
+    power = 10.0 ** math.floor(math.log10(exact))
+    step = min((digit * power for digit in (1, 2, 3, 4, 5, 6, 8, 10)), key=lambda step: abs(step - exact))
+    start = max(1, round(first / step))
+    return [step * at for at in range(start, start + len(_BANDS) - 1)]
 
 
 def reach_chart(spread: Spread, name: str, day: float | None = None, group: int | None = None) -> Chart:

@@ -50,7 +50,7 @@ def draw_chart(painter: QPainter, chart: Chart, width: int, theme: Theme) -> int
     plot = QRectF(_LEFT, _TOP, width - _LEFT - _RIGHT, _PLOT)
     x_end = 100 if chart.x_unit == "%" else max(chart.xs, default=0) or 1
     highest = max((value for line in chart.lines for value in line.values), default=0) or 1
-    y_step = 25 if chart.y_unit == "%" else round_step(highest, 4)
+    y_step = 25 if chart.y_unit == "%" else _round_step(highest, 4)
     y_end = 100 if chart.y_unit == "%" else math.ceil(highest / y_step - 1e-9) * y_step
 
     def pixel(x: float, y: float) -> QPointF:
@@ -62,7 +62,7 @@ def draw_chart(painter: QPainter, chart: Chart, width: int, theme: Theme) -> int
         painter.setPen(QColor(theme.muted))
         box = QRectF(0, pixel(0, y).y() - 8, _LEFT - 6, 16)
         painter.drawText(box, align.AlignRight | align.AlignVCenter, _brief(y) + chart.y_unit)
-    for x in _ticks(x_end, 25 if chart.x_unit == "%" else round_step(x_end, 6)):
+    for x in _ticks(x_end, 25 if chart.x_unit == "%" else _round_step(x_end, 6)):
         box = QRectF(pixel(x, 0).x() - 24, plot.bottom() + 4, 48, 14)
         painter.drawText(box, align.AlignCenter, _brief(x) + chart.x_unit)
     painter.drawText(QRectF(plot.left(), plot.bottom() + 18, plot.width(), 16), align.AlignCenter, chart.x_title)
@@ -99,7 +99,7 @@ def _take_pen(painter: QPainter, line: Line, theme: Theme) -> None:
     painter.setPen(ink)
 
 
-def round_step(span: float, most: int) -> float:
+def _round_step(span: float, most: int) -> float:
     """The smallest round step that covers `span` in at most so many."""
     power = 10.0 ** math.floor(math.log10(span / most))
     return next(digit * power for digit in (1, 2, 5, 10, 20) if digit * power * most >= span * (1 - 1e-9))

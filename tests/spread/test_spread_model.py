@@ -9,7 +9,7 @@ import pytest
 from scipy import sparse, stats
 from scipy.sparse import csgraph
 
-from faircut import Cancelled, Control, Goal, Locks, Lottery, Network, evaluate
+from faircut import Cancelled, Control, Goal, InputError, Locks, Lottery, Network, evaluate
 from faircut.spread import arrivals
 from faircut.spread.assumptions import Assumptions
 from faircut.spread.leaks import leaked_cases
@@ -172,3 +172,9 @@ def test_progress_rises_and_stop_ends_the_work():
     control = Control(lambda _: control.stop())
     with pytest.raises(Cancelled):
         simulate(network, goal, {"plan": [1]}, 9, replace(given, runs=5000), control=control)
+
+
+def test_a_web_of_junctions_too_large_to_follow_is_refused():
+    star = Network(tuple(map(str, range(1002))), range(1001), [1001] * 1001, np.ones(1001), transit_count=1)
+    with pytest.raises(InputError, match="1,001 regions are joined through one web"):
+        quick(star, Goal(["0"]), {}, 5, population=10)

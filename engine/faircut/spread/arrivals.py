@@ -10,7 +10,6 @@ import numpy as np
 from scipy import sparse
 
 from faircut.arrays import Floats, chunks
-from faircut.control import Control
 from faircut.spread.model import Case, Model, Stage
 
 # Percentiles need every run. Where all of them would not fit, the same runs are repeated for a part at a time.
@@ -56,9 +55,7 @@ class Audience:
         return np.stack([self.at_stake @ of_case.T for of_case in days])
 
 
-def tally(
-    model: Model, cases: Sequence[Case], audience: Audience, days: Floats, control: Control, stage: Stage
-) -> Tally:
+def tally(model: Model, cases: Sequence[Case], audience: Audience, days: Floats, stage: Stage) -> Tally:
     """Make all the runs of each case."""
     regions, runs, groups = model.network.region_count, model.assumptions.runs, audience.whole.shape[0]
     found = Tally(
@@ -77,11 +74,11 @@ def tally(
                 kept[:, :, batch] = arrivals[:, :, part].transpose(0, 2, 1)
             found.average[some, :, batch] = audience.average(arrivals)
 
-        model.run(cases[some], runs, take, control, stage)
+        model.run(cases[some], runs, take, stage)
         shares = audience.whole[:, part].tocsc()
         for of_case, spans, reached in zip(kept, found.spans[some, part], found.reached[some], strict=True):
             for few in chunks(len(of_case), _ROWS_AT_ONCE):
-                control.check()
+                model.control.check()
                 of_case[few].sort()
                 spans[few] = percentiles(of_case[few])
                 reached += shares[:, few] @ np.array([row.searchsorted(marks, "right") for row in of_case[few]]) / runs

@@ -12,16 +12,21 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from faircut.arrays import Floats, Ints, Mask, chunks
+from faircut.control import Control
+from faircut.errors import InputError
 from faircut.model import Network
 from faircut.model.evaluator import components, reached
 
-_CELLS_AT_ONCE = 4_000_000
+_CELLS_AT_ONCE = 1_000_000
+# Every two regions beside one web of junctions exchange travellers, so the work grows as their number squared.
+_MOST_REGIONS_AT_A_WEB = 1000
 
 
 class Ways:
     """Each link that carries anyone, as two ways: way `w` and way `w ^ 1` are the directions of link `link[w]`."""
 
-    def __init__(self, network: Network, traffic: Floats) -> None:
+    def __init__(self, network: Network, traffic: Floats, control: Control) -> None:
+        self._control = control
         self.region_count = regions = network.region_count
         links = np.flatnonzero(_through_links(network, (traffic > 0) & (network.tails != network.heads)))
         self.link = np.repeat(links, 2)
@@ -78,11 +83,17 @@ class Ways:
         gates, gate = np.unique(keys, return_inverse=True)
         gate_web, gate_region = np.divmod(gates, regions)
         column = gate - np.searchsorted(gate_web, gate_web[gate])
+        if column.max() >= _MOST_REGIONS_AT_A_WEB:
+            raise InputError(
+                f"{column.max() + 1:,} regions are joined through one web of junctions outside every region, and the "
+                f"simulation can follow {_MOST_REGIONS_AT_A_WEB:,}. Add regions that cover those roads, or use fewer."
+            )
         sources = sparse.csc_array((sent[inward[entries]], (entries, column)), shape=(len(inward), column.max() + 1))
         exits = inward[entries] ^ 1
         first_gate = np.searchsorted(gate_web, self._web[self.tail[exits]])
         solver, leaving, found = self._factorised(onward), onward[exits], []
         for part in chunks(sources.shape[1], max(1, _CELLS_AT_ONCE // len(inward))):
+            self._control.check()
             arrived = leaving @ solver.solve(sources[:, part].toarray())
             row, place = np.nonzero(arrived > 0)
             origin = gate_region[first_gate[row] + part.start + place]

@@ -13,10 +13,9 @@ from numpy.typing import ArrayLike
 from faircut.arrays import Floats
 from faircut.control import Control
 from faircut.errors import InputError
-from faircut.model import Goal, Network, Plan
+from faircut.model import Goal, Lottery, Network, Plan
 from faircut.model.evaluator import judge
 from faircut.spread.assumptions import Assumptions
-from faircut.spread.compiling import warm_up
 from faircut.spread.model import Case, Model, Stage
 
 _PILOT_RUNS = 20
@@ -53,15 +52,17 @@ def leaked_cases(
     """
     if days is not None and not 0 <= days < math.inf:
         raise InputError(f"Leaks are counted over {days:g} days; that must be a number, zero or more.")
-    model, case = Model(network, goal, traffic, assumptions), Case.of(network, closed, assumptions.effectiveness)
-    return leaks_of(model, case, assumptions.runs, days, control or Control(), Stage("Counting leaks"))
+    if isinstance(closed, Lottery):
+        raise InputError("Leaks are counted for one plan. Choose one of the lottery's.")
+    model = Model(network, goal, traffic, assumptions, control)
+    case = Case.of(network, closed, assumptions.effectiveness)
+    return leaks_of(model, case, assumptions.runs, days, Stage("Counting leaks"))
 
 
-def leaks_of(model: Model, case: Case, runs: int, days: float | None, control: Control, stage: Stage) -> Leaks:
+def leaks_of(model: Model, case: Case, runs: int, days: float | None, stage: Stage) -> Leaks:
     network, (closed,) = model.network, case.choices
     plan = judge(model.problem, network.link_mask(closed))
     if days is None:
-        warm_up(control)
         pilot = model.arrivals([case], range(min(runs, _PILOT_RUNS)), runs)[0][:, ~plan.exposed[: network.region_count]]
         days = float(math.ceil(np.quantile(pilot[np.isfinite(pilot)], _BREACHED))) if np.isfinite(pilot).any() else 0.0
     growth, odds, infected_days = model.assumptions.growth, model.routes.odds, np.zeros(network.region_count)
@@ -73,7 +74,7 @@ def leaks_of(model: Model, case: Case, runs: int, days: float | None, control: C
             integral = np.logaddexp(0, grown + np.log(-np.expm1(-grown) / odds)) / growth
         infected_days[:] += integral.sum(axis=0) / runs
 
-    model.run([case], runs, take, control, stage)
+    model.run([case], runs, take, stage)
     ways = model.ways
     loads = ways.loads(model.passing(closed, case.effectiveness), infected_days)
     cases = np.bincount(ways.link, loads * ~plan.exposed[ways.head], network.link_count)

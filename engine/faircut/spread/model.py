@@ -62,14 +62,18 @@ class Case:
 class Model:
     """`traffic` is travellers a day in each direction: one figure a link, or one for all."""
 
-    def __init__(self, network: Network, goal: Goal, traffic: ArrayLike, assumptions: Assumptions) -> None:
+    def __init__(
+        self, network: Network, goal: Goal, traffic: ArrayLike, assumptions: Assumptions, control: Control | None = None
+    ) -> None:
+        self.control = control or Control()
         self.network, self.assumptions, self.problem = network, assumptions, compile_goal(network, goal)
         regions = network.region_count
         self.outbreak = self.problem.outbreak[:regions]
         people = populations(network, goal, assumptions)
         self.traffic = _checked(network, traffic)
-        self.ways = Ways(network, self.traffic)
+        self.ways = Ways(network, self.traffic, self.control)
         all_open = np.ones(network.link_count)
+        warm_up(self.control)
         origin, destination, _ = self.ways.journeys(all_open)
         self._keys = distinct(origin * regions + destination)
         origin, destination = np.divmod(self._keys, regions)
@@ -130,11 +134,8 @@ class Model:
         days /= self.assumptions.growth
         return days
 
-    def run(
-        self, cases: Sequence[Case], runs: int, take: Callable[[slice, Floats], None], control: Control, stage: Stage
-    ) -> None:
+    def run(self, cases: Sequence[Case], runs: int, take: Callable[[slice, Floats], None], stage: Stage) -> None:
         """Pass each batch of `arrivals` to `take`, in order and on this thread."""
-        warm_up(control)
         work = len(cases) * (self.network.region_count + self.journey_count // 8)
         batches = chunks(runs, min(_MOST_IN_BATCH, max(1, _BATCH_CELLS // work)))
         threads = min(_MOST_THREADS, os.cpu_count() or 1)
@@ -145,8 +146,8 @@ class Model:
 
             waiting = list(map(start, batches[:threads]))
             for done, batch in enumerate(batches):
-                control.check()
-                control.report(stage.at(done / len(batches)))
+                self.control.check()
+                self.control.report(stage.at(done / len(batches)))
                 days = waiting.pop(0)()
                 waiting += map(start, batches[done + threads : done + threads + 1])
                 take(batch, days)

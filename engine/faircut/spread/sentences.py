@@ -44,6 +44,8 @@ def headline(spread: Spread, name: str | None = None) -> str:
     name, stopped = name or spread.subject, spread.assumptions.effectiveness
     opening = f"If closures stop {'all' if stopped == 1 else f'{amount(stopped * 100)}% of'} travel"
     plan, blind = spread.plans[name], spread.plans.get(BLIND) if name == spread.subject != BLIND else None
+    # With no groups to be blind to, the two plans answer the same question.
+    blind = blind if spread.goal.groups else None
     if name == NONE:
         return "With nothing closed, no time is gained."
     if plan.worst is None:
@@ -153,8 +155,7 @@ def _kept_safe(spread: Spread, plan: Outcome, blind: Outcome | None) -> str:
     if blind is None:
         return sentence
     other = least(blind)
-    of_whom = f" of {other.name}" if spread.goal.groups else ""
-    return f"{sentence}; the group-blind plan keeps {_whole_percent(other.never_reached)}{of_whom}"
+    return f"{sentence}; the group-blind plan keeps {_whole_percent(other.never_reached)} of {other.name}"
 
 
 def _better_off(plan: Outcome, other: Outcome) -> list[str]:

@@ -18,7 +18,6 @@ from faircut.model.evaluator import seal_off
 from faircut.model.problem import compile_goal
 from faircut.spread.arrivals import Audience, Tally, percentiles, tally
 from faircut.spread.assumptions import Assumptions
-from faircut.spread.compiling import warm_up
 from faircut.spread.leaks import leaks_of
 from faircut.spread.model import Case, Closable, Model, Stage
 from faircut.spread.results import BACKUP, BLIND, NONE, PLAN, SEAL_OFF, GroupGain, Outcome, Spread
@@ -67,24 +66,23 @@ def simulate(
     `traffic` is travellers a day in each direction: one figure a link, or one for all. The days gained are also found
     at each of the `levels` of effectiveness. Raises `Cancelled` if stopped.
     """
-    control, effectiveness, runs = control or Control(), assumptions.effectiveness, assumptions.runs
+    effectiveness, runs = assumptions.effectiveness, assumptions.runs
     if NONE in plans:
         raise InputError(f"The name {NONE!r} stands for no closures, which are always simulated. Choose another.")
     if not all(0 <= level < 1 for level in levels):
         raise InputError("Each level of effectiveness must be 0 or more, and under 1.")
-    model = Model(network, goal, traffic, assumptions)
+    model = Model(network, goal, traffic, assumptions, control)
     named = {name: Case.of(network, closures, effectiveness) for name, closures in {NONE: (), **plans}.items()}
     cases = list(named.values())
-    warm_up(control)
     pilot = model.arrivals(cases, range(min(runs, _PILOT_RUNS)), min(runs, _PILOT_RUNS))
     audience, days = Audience.of(model, pilot[0, 0]), _days_to_show(pilot)
 
     levels = sorted({*levels, effectiveness} - {1}) if levels else []
     level_runs = min(runs, max(_FEWEST_LEVEL_RUNS, _LEVEL_JOURNEYS // (model.journey_count + 1)))
     split = runs / (runs + level_runs * len(levels)) * 0.95
-    found = tally(model, cases, audience, days, control, Stage(f"Simulating {counted(runs, 'run')}", 0, split))
+    found = tally(model, cases, audience, days, Stage(f"Simulating {counted(runs, 'run')}", 0, split))
     stage = Stage("Trying weaker and stronger closures", split, 0.95)
-    curves = _gains_by_level(model, cases, audience, levels, level_runs, control, stage)
+    curves = _gains_by_level(model, cases, audience, levels, level_runs, stage)
 
     outcomes = {}
     for at, (name, case) in enumerate(named.items()):
@@ -95,7 +93,7 @@ def simulate(
     spread = Spread(network, goal, assumptions, outcomes, tuple(days.tolist()), tuple(levels), level_runs)
     if leaks and plans and len(cases[1].choices) == 1:
         stage = Stage("Counting leaks", 0.95)
-        spread = replace(spread, leaks=leaks_of(model, cases[1], level_runs, None, control, stage))
+        spread = replace(spread, leaks=leaks_of(model, cases[1], level_runs, None, stage))
     return replace(spread, notes=_notes(model, pilot[0, 0]))
 
 
@@ -109,7 +107,7 @@ def _days_to_show(pilot: Floats) -> Floats:
 
 
 def _gains_by_level(
-    model: Model, cases: list[Case], audience: Audience, levels: list[float], runs: int, control: Control, stage: Stage
+    model: Model, cases: list[Case], audience: Audience, levels: list[float], runs: int, stage: Stage
 ) -> Floats:
     """Mean days gained by case, group and level."""
     totals = np.zeros((len(cases), len(levels), audience.whole.shape[0]))
@@ -120,7 +118,7 @@ def _gains_by_level(
 
     if levels:
         varied = [replace(case, effectiveness=level) for case in cases for level in levels]
-        model.run(varied, runs, take, control, stage)
+        model.run(varied, runs, take, stage)
     return totals.transpose(0, 2, 1) / runs
 
 
