@@ -59,16 +59,17 @@ class SpreadPage(Page):
         return arrival_map(project.spread, player.plan.value, player.day, spread_is_current(project))
 
     def export_arrivals(self) -> None:
-        project = self.document.project
-        record, current, banner = project.spread, spread_is_current(project), self.space.banner
-        if record and (path := asking.file_to_write(self.space, "Export the arrival days", "arrivals", _KINDS)):
-            news = f"Wrote each region's arrival days to {path}"
-            self.space.jobs.start(
-                "Exporting",
-                lambda _: export_arrivals(project.atlas, record.spread, path),
-                lambda _: banner.news(news) if current else banner.problem(f"{news}\n{OUT_OF_DATE}"),
-                background=True,
-            )
+        project, banner = self.document.project, self.space.banner
+        record, warnings = project.spread, [] if spread_is_current(project) else [OUT_OF_DATE]
+        if record is None or not (path := asking.file_to_write(self.space, "Export arrival days", "arrivals", _KINDS)):
+            return
+
+        def tell(_: object) -> None:
+            news = "\n".join([f"Wrote each region's arrival days to {path}", *warnings])
+            (banner.problem if warnings else banner.news)(news)
+
+        write = partial(export_arrivals, project.atlas, record.spread, path, warnings.append)
+        self.space.jobs.start("Exporting", lambda _: write(), tell, background=True)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()

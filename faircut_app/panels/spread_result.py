@@ -104,7 +104,8 @@ class SpreadResult(QWidget):
             Column("Days gained (range)", lambda at: sentences.gain_text(groups[at]), 150, numeric=True),
         ]
         order = sorted(range(len(groups)), key=lambda at: (tested[at].days is None, tested[at].days or 0))
-        self._groups_title.setText(f"{spread.plans[name].title}, at a cost of {amount(spread.plans[name].cost)}")
+        cost = f"{'an expected' if spread.plans[name].by_chance else 'a'} cost of {amount(spread.plans[name].cost)}"
+        self._groups_title.setText(f"{spread.plans[name].title}, at {cost}")
         self.groups.show_rows(columns, order)
         _fit(self.groups)
 

@@ -32,10 +32,11 @@ def arrival_map(record: SpreadRecord, name: str, day: float | None = None, curre
     middle = [f"Day {amount(start)} to {amount(end)}" for start, end in pairwise(edges)]
     classes = list(map(Shade, [f"By day {amount(edges[0])}", *middle, f"After day {amount(edges[-1])}"], _BANDS))
     class_of = np.searchsorted(edges, outcome.median)
+    never = "Most likely never" if outcome.by_chance else "Never reached"
     unreached = np.isinf(outcome.median) if day is None else outcome.median > day
     if day is not None or (unreached & np.isfinite(spread.plans[NONE].median)).any():
         class_of[unreached] = len(classes)
-        classes.append(Shade("Never reached" if day is None else "Not yet reached", colours.PROTECTED))
+        classes.append(Shade(never if day is None else "Not yet reached", colours.PROTECTED))
     if (apart := np.isinf(spread.plans[NONE].median)).any():
         class_of[apart] = len(classes)
         classes.append(Shade("No traffic leads here", colours.UNLINKED, hatched=True))
@@ -51,7 +52,8 @@ def arrival_map(record: SpreadRecord, name: str, day: float | None = None, curre
 
     overlay = Overlay(shading=Shading(tuple(classes), class_of, describe, whole_legend=True))
     title = f"{outcome.title}: {'arrival' if day is None else f'day {amount(day)}'}"
-    return Shown(title, spread.goal, record.plans[name], headline(spread, name), current, overlay=overlay)
+    sentence = f"{headline(spread, name)} This is no forecast."
+    return Shown(title, spread.goal, record.plans[name], sentence, current, overlay=overlay)
 
 
 def _band_edges(spread: Spread) -> list[float]:

@@ -149,7 +149,7 @@ def test_a_lottery_counts_each_plan_by_its_probability():
     network, goal = network_of([(0, 1, 2), (0, 2, 6)]), Goal(["0"])
     lottery = Lottery((evaluate(network, goal, [0]), evaluate(network, goal, [1])), (0.75, 0.25))
     outcome = quick(network, goal, {"plan": lottery}, 50, effectiveness=1, population=100, runs=200).plans["plan"]
-    assert outcome.cost == 3 and outcome.title == "This lottery"
+    assert outcome.cost == 3 and outcome.title == "This lottery" and outcome.by_chance
     assert np.isinf(outcome.median).tolist() == [False, True, False]
     assert np.isinf(outcome.high[1:]).all() and np.isfinite(outcome.low).all()
     assert outcome.groups[0].never_reached == pytest.approx(1 / 3)

@@ -47,7 +47,7 @@ def spread(args: Namespace, control: Control) -> Report:
     record = simulate_project(project, others, control)
     found, headline = record.spread, sentences.headline(record.spread)
     if args.out:
-        export_arrivals(project.atlas, found, args.out)
+        export_arrivals(project.atlas, found, args.out, warn)
     return {"sentence": headline, "traffic": list(record.sources), **found.to_json()}, [
         headline,
         "\n".join(sentences.remarks(found)),

@@ -11,8 +11,9 @@ import numpy as np
 from faircut.arrays import Floats
 from faircut.atlas.atlas import Atlas
 from faircut.errors import InputError
-from faircut.exporting.formats import write_table
-from faircut.exporting.results import _beside, in_own_crs
+from faircut.exporting.formats import Warn, write_table
+from faircut.exporting.results import in_own_crs, regions_beside
+from faircut.exporting.styling.exports import graded_style
 from faircut.spread.results import BACKUP, BLIND, NONE, PLAN, SEAL_OFF, Spread
 
 LAYER = "arrivals"
@@ -20,9 +21,11 @@ LAYER = "arrivals"
 _PREFIXES = {NONE: "none", PLAN: "plan", BLIND: "blind", SEAL_OFF: "seal", BACKUP: "back"}
 
 
-def export_arrivals(atlas: Atlas, spread: Spread, path: str | Path) -> None:
+def export_arrivals(atlas: Atlas, spread: Spread, path: str | Path, warn: Warn | None = None) -> None:
     """Write one feature a region, with its median, low and high arrival day under each plan. Never is left empty."""
-    write_table(in_own_crs(atlas, arrivals_table(atlas, spread), path), path, LAYER, atlas.input_files)
+    table = arrivals_table(atlas, spread)
+    style = graded_style(table, f"{_prefix(spread, spread.subject)}_day", "Reached on day {}", "Never reached")
+    write_table(in_own_crs(atlas, table, path), path, LAYER, atlas.input_files, style, warn)
 
 
 def arrivals_table(atlas: Atlas, spread: Spread) -> gpd.GeoDataFrame:
@@ -32,23 +35,22 @@ def arrivals_table(atlas: Atlas, spread: Spread) -> gpd.GeoDataFrame:
     size, tested, unhindered = network.region_count, spread.plans[spread.subject], spread.plans[NONE]
     cases = [network.node_mask(goal.outbreak)[:size], np.isinf(unhindered.median), np.isinf(tested.median)]
     own: dict[str, Any] = {
-        "id": network.region_ids,
-        "name": network.names[:size],
         "groups": ["; ".join(g.name for g in goal.groups if key in g.members) for key in network.region_ids],
         "status": np.select(cases, ["outbreak", "unlinked", "never reached"], "reached"),
     }
     with np.errstate(invalid="ignore"):
         own["gained"] = _written(tested.median - unhindered.median)
-    others = [name for name in spread.plans if name not in _PREFIXES]
     for name, outcome in spread.plans.items():
-        prefix = _PREFIXES.get(name) or f"alt{others.index(name) + 1}"
-        if name in others:
+        prefix = _prefix(spread, name)
+        if name not in _PREFIXES:
             own[f"{prefix}_name"] = name
         for suffix, days in (("day", outcome.median), ("low", outcome.low), ("high", outcome.high)):
             own[f"{prefix}_{suffix}"] = _written(days)
-    source = network.attributes
-    copies = [name for name in ("id", "name") if name in source and tuple(source[name]) == own[name]]
-    return _beside(atlas, own, source.drop(columns=copies), atlas.region_shapes)
+    return regions_beside(atlas, own)
+
+
+def _prefix(spread: Spread, name: str) -> str:
+    return _PREFIXES.get(name) or f"alt{[other for other in spread.plans if other not in _PREFIXES].index(name) + 1}"
 
 
 def _written(days: Floats) -> Floats:

@@ -101,13 +101,13 @@ def _outcome_record(outcome: Outcome) -> Json:
         for group in outcome.groups
     ]
     spans = {name: base64.b64encode(getattr(outcome, name).astype("<f4").tobytes()).decode() for name in _SPANS}
-    return {"title": outcome.title, "cost": outcome.cost, "groups": groups, **spans}
+    return {"title": outcome.title, "cost": outcome.cost, "by_chance": outcome.by_chance, "groups": groups, **spans}
 
 
 def _outcome_from(record: Json, network: Network) -> Outcome:
     low, median, high = (_days_from(record[name], network.region_count) for name in _SPANS)
     groups = tuple(map(_group_from, record["groups"]))
-    return Outcome(str(record["title"]), float(record["cost"]), low, median, high, groups)
+    return Outcome(str(record["title"]), float(record["cost"]), low, median, high, groups, bool(record["by_chance"]))
 
 
 def _days_from(text: str, count: int) -> Floats:

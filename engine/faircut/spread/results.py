@@ -47,7 +47,7 @@ class GroupGain:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """One plan over all the runs. A lottery's `cost` is its expected cost.
+    """One plan over all the runs. A lottery goes `by_chance`, and its `cost` and gains are averages over its plans.
 
     `low`, `median` and `high` are the 5th, 50th and 95th percentiles of each region's arrival day; never is infinity.
     """
@@ -58,6 +58,7 @@ class Outcome:
     median: Floats
     high: Floats
     groups: tuple[GroupGain, ...]
+    by_chance: bool = False
 
     @property
     def worst(self) -> GroupGain | None:

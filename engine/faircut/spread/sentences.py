@@ -48,6 +48,7 @@ def headline(spread: Spread, name: str | None = None) -> str:
     blind = blind if spread.goal.groups else None
     if name == NONE:
         return "With nothing closed, no time is gained."
+    opening += ", then averaged over its draws" if plan.by_chance else ""
     if plan.worst is None:
         return "No traffic leads from the outbreak to any group, so there is no time to gain."
     if stopped == 1:

@@ -89,7 +89,7 @@ def simulate(
         title = "This lottery" if name == PLAN and isinstance(plans[name], Lottery) else TITLES.get(name, name)
         low, median, high = (frozen(column, np.float64) for column in found.spans[at].T)
         groups = _group_gains(model, audience, found, at, curves[at])
-        outcomes[name] = Outcome(title, _cost(model, case), low, median, high, groups)
+        outcomes[name] = Outcome(title, _cost(model, case), low, median, high, groups, len(case.choices) > 1)
     spread = Spread(network, goal, assumptions, outcomes, tuple(days.tolist()), tuple(levels), level_runs)
     if leaks and plans and len(cases[1].choices) == 1:
         stage = Stage("Counting leaks", 0.95)
@@ -152,6 +152,6 @@ def _notes(model: Model, unhindered: Floats) -> tuple[str, ...]:
     if apart := int(np.isinf(unhindered).sum()):
         notes.append(
             f"No traffic leads from the outbreak to {counted(apart, 'region')}. "
-            "No plan gets credit for that, and it may only mean that links are missing."
+            "That adds nothing to the days gained, and may only mean that links are missing."
         )
     return tuple(notes)
