@@ -148,3 +148,14 @@ def test_coordinates_place_regions_whose_wkt_cannot(tmp_path, shape):
 def test_links_with_a_point_each_follow_their_ids(tmp_path):
     links = "zone_a,zone_b,checkpoint\nA,B,POINT (5.5 5)\nA,C,POINT (6 5)\n"
     assert costs(load_tables(tmp_path, REGIONS, links)) == {"A B": 1, "A C": 1}
+
+
+@pytest.mark.parametrize("regions", [REGIONS, "id,lon,lat\nA,5,5\nB,6,5\nC,7,5\n"])
+def test_links_with_lines_follow_their_ids_under_any_headings(tmp_path, regions):
+    links = 'zone_a,zone_b,route\nA,B,"LINESTRING (5 5, 6 5)"\nA,C,\n'
+    assert costs(load_tables(tmp_path, regions, links)) == {"A B": 1, "A C": 1}
+
+
+def test_counts_beside_lines_are_not_taken_for_zones(tmp_path):
+    zones = "id,lon,lat\n1,5,5\n2,6,5\n3,7,5\n"
+    assert costs(load_tables(tmp_path, zones, 'lanes,class,WKT\n2,3,"LINESTRING (5 5, 6 5)"\n')) == {"1 2": 1}
