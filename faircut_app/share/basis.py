@@ -34,7 +34,7 @@ def basis(atlas: Atlas, shown: Shown) -> str:
         [
             section("Assumptions", bullets(_assumptions(atlas, shown), "small")),
             section("Edits made by hand", paragraph(later, "muted"), bullets(edits, "small")),
-            section("What the model leaves out", bullets(MODEL_LIMITS, "small")),
+            section("What the plan leaves out", bullets(MODEL_LIMITS, "small")),
             section("Data check", bullets(findings, "small")),
         ]
     )

@@ -23,6 +23,7 @@ from faircut_app.share.figures import Figures
 from faircut_app.share.markup import bullets, callout, heading, paragraph, section
 from faircut_app.share.paper import Paper
 from faircut_app.share.pictures import write_buffer
+from faircut_app.share.spread_section import spread_section
 
 
 def default_title(shown: Shown) -> str:
@@ -56,6 +57,7 @@ def write_briefing(project: Project, shown: Shown, view: View | None, path: Path
         figures.as_on_screen(view),
         _closures(project, shown),
         _other_choices(project, answer) if answer and answer.result is shown.subject else "",
+        spread_section(paper, project, shown),
         basis(project.atlas, shown),
     ]
     write_buffer(paper.print("".join(parts)), path, project.atlas.input_files)
