@@ -54,10 +54,11 @@ class Classes(QAbstractTableModel):
         self.endResetModel()
 
     def price_all(self) -> None:
-        """Start each class that has no cost at 1."""
+        """Start each kept class that has no cost at 1. One that is left out gets no cost that nobody has seen."""
         costs = self.costs.setdefault(self.column, {})
         for name, _ in self.counts:
-            costs.setdefault(loose_key(name), (name, "1"))
+            if self.is_kept(name):
+                costs.setdefault(loose_key(name), (name, "1"))
 
     def tick_all(self, on: bool) -> None:
         self.leave.pop(self.column, None)
@@ -131,6 +132,7 @@ class ClassTable(QWidget):
         self.none = button("None", lambda: self.classes.tick_all(False), "link")
         self._others = label(role="muted")
         self._set_up_view()
+        self.classes.dataChanged.connect(lambda: self._arrange())
         top = row(label("Rows to use, by", wrap=False), self.choice, self.all, self.none, spacing=8)
         self.setLayout(column(top, self.view, self._others))
         self.turn_to(next(iter(ruled), first))

@@ -19,8 +19,8 @@ TITLES = {
     "traffic_column": "Travellers a day",
     "traffic_factor": "Multiply them by",
     "fill_blanks": "Fill blanks with",
-    "column": "Column to make",
-    "values": "Its cells hold",
+    "column": "Column",
+    "values": "Its values are",
     "band": "Band",
     "snap_km": "Snap ends by (km)",
     "crs": "CRS",
@@ -38,7 +38,7 @@ OPTIONS: dict[str, list[tuple[str, str | None]]] = {
     "both_directions": [("Add the two costs up", "sum"), ("Count the link once", "once")],
     "decimal": [("Detect it", None), ("Point: 1,234.5", "."), ("Comma: 1.234,5", ",")],
     "layout": [("Detect it", None), ("A list, with a row for each link", "list"), ("A matrix", "matrix")],
-    "values": [("People in each cell", "counts"), ("People a square kilometre", "density")],
+    "values": [("People in each cell (counts)", "counts"), ("People a km² (density)", "density")],
 }
 # For each setting that names a column, what choosing none means.
 COLUMNS = {

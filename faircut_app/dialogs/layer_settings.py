@@ -17,7 +17,7 @@ from faircut_app.dialogs.class_table import ClassTable
 from faircut_app.dialogs.layer_form import LayerForm
 from faircut_app.dialogs.working import WorkingDialog
 from faircut_app.flows.layering import drawn
-from faircut_app.widgets.basics import STRETCH, ShortLabel, column, row, tooltip
+from faircut_app.widgets.basics import ShortLabel, column, row, tooltip
 from faircut_app.workspace import Workspace
 
 _FILE_NOTES = {"missing": ", which is no longer there", "changed": ", which has changed since it was read"}
@@ -39,9 +39,10 @@ class LayerDialog(WorkingDialog):
         classes = class_column(layer) if isinstance(layer, LinkLayer) else None
         self.form = LayerForm(atlas, name, self._source, classes)
         self.classes: ClassTable | None = None
-        body = row(column(self.form, STRETCH), spacing=20)
+        body = row(self.form, spacing=20)
         body.setStretch(0, 11)
-        if isinstance(self._source, Source) and columns_of(atlas, name):
+        drawn_by_hand = isinstance(layer, LinkLayer) and layer.is_drawn
+        if isinstance(self._source, Source) and columns_of(atlas, name) and not drawn_by_hand:
             self.classes = ClassTable(space.jobs, atlas, name, self._source, classes)
             self.classes.price_by(self.form.class_column)
             self.form.priced_by.connect(self.classes.price_by)

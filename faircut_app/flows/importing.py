@@ -15,6 +15,7 @@ from faircut.linking.preview import in_loading_order
 from faircut.project import editing
 from faircut.project.editing import Changed
 from faircut.reading.files import main_file
+from faircut.reading.rasters import is_raster
 from faircut.text import counted
 from faircut_app.columns import class_column
 from faircut_app.dialogs import asking
@@ -23,6 +24,7 @@ from faircut_app.dialogs.importing import ImportDialog
 from faircut_app.flows.layering import commit, difference, run_edit, still_current
 from faircut_app.flows.layers import Layers
 from faircut_app.flows.projects import Projects
+from faircut_app.flows.rasters import add_raster
 from faircut_app.workspace import Workspace
 
 _TITLES = {
@@ -75,10 +77,13 @@ class Importing(QObject):
         self._next()
 
     def _next(self) -> None:
-        if self._waiting and self.dialog is None:
+        while self._waiting and self.dialog is None:
             self._begin(self._waiting.pop(0), None)
 
     def _begin(self, path: Path, use: Use | None) -> None:
+        if is_raster(path):
+            add_raster(self.space, path)
+            return
         self.dialog = ImportDialog(self.space, path, use)
         self.dialog.finished.connect(self._finish)
         self.dialog.open()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from faircut.control import Control
 from faircut.errors import Cancelled, FairCutError
@@ -16,6 +16,8 @@ from faircut_app.workspace import Workspace
 
 Edit = Callable[[Project, Control], Changed]
 
+_RESULTS = {"answer": "result", "curve": "cost curve", "sweep": "sweep", "spread": "simulation"}
+
 
 def run_edit(
     space: Workspace,
@@ -23,6 +25,7 @@ def run_edit(
     edit: Edit,
     news: Callable[[Project], str] | None = None,
     *,
+    offers: Sequence[Offer] = (),
     then: Callable[[Changed], object] = lambda changed: None,
     on_error: Callable[[FairCutError], object] | None = None,
     by_number: bool = False,
@@ -39,12 +42,12 @@ def run_edit(
             return
         now = document.project
         if _is_unedited(now, base):
-            commit(space, title, changed, news(changed.project) if news else "")
+            commit(space, title, changed, news(changed.project) if news else "", *offers)
             then(changed)
         elif by_number and not now.network.same_links(base.network):
             space.banner.problem("The links changed in the meantime, so that was not done. Try it again.")
         else:
-            run_edit(space, title, edit, news, then=then, on_error=on_error, by_number=by_number)
+            run_edit(space, title, edit, news, offers=offers, then=then, on_error=on_error, by_number=by_number)
 
     def refuse(error: FairCutError) -> None:
         if document.opening == opening and not isinstance(error, Cancelled):
@@ -68,15 +71,17 @@ def still_current(space: Workspace, base: Project) -> bool:
 
 
 def _is_unedited(now: Project, base: Project) -> bool:
-    return now.atlas is base.atlas and (now.goal, now.settings) == (base.goal, base.settings)
+    return now.atlas is base.atlas and now.goal == base.goal
 
 
 def commit(space: Workspace, title: str, changed: Changed, news: str = "", *offers: Offer) -> None:
     """Make the edit, and say what it did and what could not follow. With no `news`, compare the two maps."""
     document = space.document
     before = document.project
-    document.edit(title, changed.project)
-    news = news or difference(before, changed.project)
+    # Only the map and the goal are taken: anything else may have moved on while the edit ran.
+    after = before.moved(changed.project.atlas, changed.project.goal)
+    document.edit(title, after)
+    news = " ".join(filter(None, [news or difference(before, after), _results_lost(before, after)]))
     if changed.losses:
         space.banner.problem("\n".join(filter(None, [news, *changed.losses])), ("Undo", document.history.undo))
     elif news:
@@ -98,10 +103,16 @@ def difference(before: Project, after: Project) -> str:
         sentences.append(f"The regions gained {listed(columns)}.")
     was, now = set(before.goal.outbreak), set(after.goal.outbreak)
     if was != now and after.goal.outbreak_column:
-        sentences.append(
-            f"The outbreak has {counted(len(now), 'region')}: {len(now - was):,} joined it and {len(was - now):,} left."
-        )
+        moves = [f"{len(some):,} {verb}" for some, verb in ((now - was, "joined"), (was - now, "left")) if some]
+        sentences.append(f"The outbreak has {counted(len(now), 'region')}: {' and '.join(moves)} it.")
     return " ".join(sentences)
+
+
+def _results_lost(before: Project, after: Project) -> str:
+    lost = [word for part, word in _RESULTS.items() if getattr(before, part) and not getattr(after, part)]
+    if len(lost) > 1:
+        return f"The {listed(lost)} no longer apply; Undo brings them back."
+    return f"The {lost[0]} no longer applies; Undo brings it back." if lost else ""
 
 
 def _now(before: int, after: int, noun: str) -> str:

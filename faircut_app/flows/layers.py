@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from faircut.errors import FairCutError, Undecided
-from faircut.linking.catalogue import file_state, layer_names
+from faircut.linking.catalogue import file_state, layer_names, source_of
 from faircut.project import editing
 from faircut.project.state import Project
 from faircut.reading.files import main_file
@@ -51,7 +51,11 @@ class Layers:
 
     def choose_file(self, name: str) -> None:
         if path := asking.file_to_open(self.space, f"Choose another file for {name}"):
-            self._read_again("Replace a layer's file", name, {"path": main_file(path)})
+            source = source_of(self.document.project.atlas, name)
+            of_the_old_file = [setting for setting in ("layer", "crs", "encoding") if hasattr(source, setting)]
+            self._read_again(
+                "Replace a layer's file", name, {"path": main_file(path), **dict.fromkeys(of_the_old_file)}
+            )
 
     def remove(self, name: str) -> None:
         run_edit(self.space, "Remove a layer", lambda project, control: editing.remove_layer(project, name, control))

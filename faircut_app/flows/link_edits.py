@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QInputDialog
 from faircut.atlas.layers import DRAWN
 from faircut.atlas.naming import link_title, region_names
 from faircut.project import editing
-from faircut.project.editing import Changed
+from faircut.project.state import Project
 from faircut.text import amount, counted
 from faircut_app.flows.layering import run_edit
 from faircut_app.widgets.basics import tooltip
@@ -24,21 +24,24 @@ class LinkEdits:
         network = self.document.project.network
         cost = float(np.sort(network.costs)[network.link_count // 2]) if network.link_count else 1.0
 
-        def announce(changed: Changed) -> None:
-            atlas = changed.project.atlas
-            layer = [layer.name for layer in atlas.layers].index(DRAWN)
-            link = frozenset({int(np.flatnonzero(atlas.links["layer"] == layer)[-1])})
-            self.document.select(links=link)
-            ends = " and ".join(region_names(atlas.network)[at] for at in atlas.network.positions([one, other]))
+        def news(project: Project) -> str:
+            ends = " and ".join(region_names(project.network)[at] for at in project.network.positions([one, other]))
             price = f"{amount(cost)} {network.cost_unit}".strip()
-            typical = ", like a typical link of this map" if network.link_count else ""
-            self.space.banner.news(
-                f"Linked {ends}. Closing it costs {price}{typical}.", ("Set its cost…", lambda: self.ask_cost(link))
-            )
+            return f"Linked {ends}. Closing it costs {price}{', as is typical here' if network.link_count else ''}."
 
         run_edit(
-            self.space, "Draw a link", lambda project, _: editing.draw_link(project, one, other, cost), then=announce
+            self.space,
+            "Draw a link",
+            lambda project, _: editing.draw_link(project, one, other, cost),
+            news,
+            offers=[("Set its cost…", lambda: self.ask_cost(self._last_drawn()))],
+            then=lambda _: self.document.select(links=self._last_drawn()),
         )
+
+    def _last_drawn(self) -> frozenset[int]:
+        atlas = self.document.project.atlas
+        layer = [layer.name for layer in atlas.layers].index(DRAWN)
+        return frozenset(np.flatnonzero(atlas.links["layer"] == layer)[-1:].tolist())
 
     def delete(self, links: frozenset[int]) -> None:
         if links:
@@ -49,7 +52,7 @@ class LinkEdits:
                 self.space,
                 "Delete links",
                 lambda project, _: editing.delete_links(project, sorted(links)),
-                lambda _: f"Deleted {what}. No file was changed.",
+                lambda _: f"Deleted from the map, but not from any file: {what}.",
                 by_number=True,
             )
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QInputDialog, QPushButton, QScrollArea
 
 from faircut.atlas.findings import Finding, Remedy
+from faircut.errors import FairCutError, Undecided
 from faircut.project.editing import apply_remedy
 from faircut.text import without_flags
 from faircut_app.dialogs.typed import typed_number
@@ -19,7 +21,7 @@ from faircut_app.workspace import Workspace
 
 _HEADINGS = {True: "Can change the answer", False: "For the record"}
 _PREFIXES = {"notice": "", "assumed": "Assumed · ", "repaired": "Repaired · ", "left out": "Left out · "}
-_REMEDY_PIXELS = 170
+_REMEDY_PIXELS, _MOST_ANSWERS = 170, 2
 
 
 class Item(QFrame):
@@ -37,6 +39,8 @@ class Item(QFrame):
         self.locate.setSizePolicy(policy)
         if not (finding.regions or finding.places):
             self.locate.hide()
+        if self.remedies:
+            self.locate.setMinimumHeight(self.remedies[0].sizeHint().height())
         parts = ([self.message], self.remedies, [self.locate])
         layout = row(*(column(*part, STRETCH, spacing=3) for part in parts if part), spacing=12)
         layout.setStretch(0, 1)
@@ -73,8 +77,21 @@ class DataCheck(QScrollArea):
                 self.space,
                 "Mend an item of the data check",
                 lambda project, control: apply_remedy(project, remedy, value, control),
+                on_error=partial(self._ask, remedy, value),
                 by_number=True,
             )
+
+    def _ask(self, remedy: Remedy, value: float | None, error: FairCutError) -> None:
+        """A remedy can raise a question of its own, as when rows come back that have no cost."""
+        if isinstance(error, Undecided) and error.choices and remedy.action == "change":
+            given = dict.fromkeys(remedy.settings, value) if remedy.prompt else remedy.settings
+            offers = [
+                (text, partial(self.apply, replace(remedy, settings={**given, error.option: answer}, prompt="")))
+                for text, answer in error.choices[:_MOST_ANSWERS]
+            ]
+            self.space.banner.problem(error.problem, *offers)
+        else:
+            self.space.banner.problem(str(error))
 
     def _refresh(self) -> None:
         findings = self.document.project.atlas.findings

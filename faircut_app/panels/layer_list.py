@@ -32,7 +32,6 @@ class LayerRow(QWidget):
         kept.setRetainSizeWhenHidden(True)
         self.toggle.setSizePolicy(kept)
         self.reload = named(button("Reload", partial(layers.reload, name), "link"), f"Reload {name}")
-        self.reload.setToolTip("Its file has changed since it was read.")
         self.settings = IconButton("settings", f"Settings of {name}", partial(layers.configure, name))
         self.menu, more = QMenu(self), IconButton("more", f"More for {name}", lambda: None)
         self.menu.aboutToShow.connect(self._fill_menu)
@@ -42,7 +41,7 @@ class LayerRow(QWidget):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.customContextMenuRequested.connect(lambda point: self.menu.popup(self.mapToGlobal(point)))
         buttons = row(self.settings, more, spacing=0)
-        self.setLayout(row(self.toggle, self._title, self.reload, self.count, buttons, spacing=6))
+        self.setLayout(row(self.toggle, self._title, self.count, self.reload, buttons, spacing=6))
 
     def show_layer(self, atlas: Atlas) -> None:
         layer, source = layer_called(atlas, self.name), source_of(atlas, self.name)
@@ -53,9 +52,10 @@ class LayerRow(QWidget):
                 "Untick to solve without these links." if isinstance(layer, LinkLayer) else "Draw it."
             )
         self._title.setText(self.name if layer else atlas.name or self.name)
-        self.count.setText(_contents(atlas, layer))
+        changed = file_state(atlas, self.name) == "changed"
+        self.count.setText("file changed" if changed else _contents(atlas, layer))
         self._title.setToolTip(tooltip(str(source.path) if source and source.path else self.name))
-        self.reload.setVisible(file_state(atlas, self.name) == "changed")
+        self.reload.setVisible(changed)
         self.settings.setEnabled(source is not None)
 
     def _fill_menu(self) -> None:

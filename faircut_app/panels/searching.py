@@ -40,7 +40,10 @@ class _Searchable:
 
     @classmethod
     def of(cls, cells: pd.Series) -> _Searchable:
-        codes, values = pd.factorize(cells.map(cell_text) if cells.dtype == object else cells, use_na_sentinel=False)
+        try:
+            codes, values = pd.factorize(cells, use_na_sentinel=False)
+        except TypeError:  # Lists cannot be hashed.
+            codes, values = pd.factorize(cells.map(cell_text))
         return cls(codes, [folded(cell_text(value)) for value in values.tolist()])
 
     def rows_with(self, word: str) -> Mask:

@@ -174,6 +174,10 @@ class LinkTable(MapTable):
 
 
 def _attribute_names(atlas: Atlas) -> list[str]:
-    """The columns of all the layers' files. Layers that have one of the same name share it."""
-    names = (name for layer in atlas.layers for name in layer.features if name != layer.features.geometry.name)
+    """The columns of the layers' files, but for ends and costs. Layers that have one of the same name share it."""
+    names = []
+    for layer in atlas.layers:
+        source = layer.source
+        shown = {layer.features.geometry.name, source.from_column, source.to_column, source.cost_column}
+        names += [name for name in layer.features if name not in shown and not layer.is_drawn]
     return list(dict.fromkeys(names))[:_MOST_ATTRIBUTES]

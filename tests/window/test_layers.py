@@ -12,6 +12,7 @@ from shapely import Point
 import faircut
 from faircut import Goal, Locks, Project
 from faircut.project import editing
+from faircut_app.map.tools import Tool
 from tests.support import oracles
 from tests.support.maps import PAIRS, TABLE, load, pairs, placed, regions, roads, written
 
@@ -110,6 +111,7 @@ def test_a_filter_a_classs_cost_and_the_regions_change_with_the_goal_kept_and_ea
 
     replace_file(mapper, "Regions", written(regions().assign(people=5).iloc[::-1], tmp_path / "newer.gpkg"))
     mapper.confirm_import()
+    assert "The result no longer applies" in mapper.window.banner.text
     check({"A B": 1, "B C": 1, "A D": 10, "D E": 1})
     assert mapper.project.network.region_ids == tuple("FEDCBA") and set(mapper.project.network.numbers("people")) == {5}
 
@@ -161,6 +163,14 @@ def test_settings_left_alone_make_no_edit(mapper):
     assert not mapper.window.commands.undo.isEnabled() and mapper.window.importing.layers.dialog is None
 
 
+def test_another_id_column_keeps_the_names_and_the_goal(mapper):
+    dialog = settings_of(mapper, "Regions")
+    assert (dialog.form.choices["id_column"].value, dialog.form.choices["name_column"].value) == ("code", "name")
+    mapper.choose(dialog.form.choices["id_column"], "people")
+    mapper.click(dialog.confirm)
+    assert (mapper.goal.outbreak, mapper.project.network.names[0]) == (("10",), "Ash")
+
+
 def test_none_then_a_tick_keeps_only_that_class(mapper):
     dialog = settings_of(mapper, "roads")
     mapper.click(dialog.classes.none)
@@ -171,6 +181,18 @@ def test_none_then_a_tick_keeps_only_that_class(mapper):
     mapper.click(dialog.classes.all)
     mapper.click(dialog.confirm)
     assert pairs(mapper.project.atlas) == PAIRS
+
+
+def test_rows_that_come_back_get_no_cost_unasked(mapper):
+    dialog = settings_of(mapper, "roads")
+    tick(dialog, "cycleway")
+    mapper.choose(dialog.form.way, "cost_by")
+    type_cost(dialog, "rail", "10")
+    mapper.click(dialog.confirm)
+    mapper.click(remedy(mapper, "Bring them back"))
+    assert "cycleway" in mapper.window.banner.text and mapper.project.network.link_count == 4
+    mapper.click(next(offer for offer in mapper.window.banner.offers if "10" in offer.text()))
+    assert pairs(mapper.project.atlas) == {"A B": 11, "B C": 1, "A D": 10, "D E": 1}
 
 
 def test_links_with_classes_and_no_costs_offer_their_settings(user, tmp_path):
@@ -236,8 +258,9 @@ def test_a_remedy_asks_for_its_number(planner, tmp_path, monkeypatch):
 
 def test_a_link_is_drawn_and_another_deleted(mapper, monkeypatch):
     before, wanted = mapper.project, wishes(mapper)
-    mapper.window.selection.links.draw("E", "F")
-    mapper.wait()
+    mapper.use(Tool.LINK)
+    for region in "EF":
+        mapper.click_map(region)
     assert pairs(mapper.project.atlas) == PAIRS | {"E F": 2} and "costs 2" in mapper.window.banner.text
     monkeypatch.setattr(QInputDialog, "getDouble", lambda *_: (9.0, True))
     mapper.click(mapper.window.banner.offers[0])

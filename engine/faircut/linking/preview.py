@@ -17,7 +17,7 @@ from faircut.linking.geometry.line_kinds import likely_kind
 from faircut.linking.link_layout import settle_layout
 from faircut.reading.files import Role, main_file, opened, read_from, suitable
 from faircut.reading.rows import Sheet
-from faircut.reading.sources import JoinSource, LinkSource, RegionSource, Source
+from faircut.sources import JoinSource, LinkSource, RegionSource, Source
 
 _MOST_FEATURES, _ROWS_SHOWN = 5000, 100
 
