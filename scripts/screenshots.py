@@ -11,7 +11,7 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
 import faircut
@@ -38,18 +38,30 @@ def shoot(window: MainWindow, name: str, widget: QWidget | None = None) -> None:
         sys.exit(f"Cannot write {name}.png in {IMAGES}.")
 
 
+def price_the_classes(window: MainWindow) -> None:
+    window.document.open(faircut.load_sample("london"))
+    window.importing.layers.configure(window.document.project.atlas.layers[0].name)
+    dialog = window.importing.layers.dialog
+    assert dialog is not None and dialog.classes is not None
+    dialog.form.way.pick("cost_by")
+    dialog.form.way.activated.emit(dialog.form.way.currentIndex())
+    dialog.form.texts["cost_unit"].setText("staff")
+    settle(window)
+    classes = dialog.classes.classes
+    classes.setData(classes.index(0, 2), "5")
+    classes.setData(classes.index(2, 0), Qt.CheckState.Unchecked, Qt.ItemDataRole.CheckStateRole)
+    shoot(window, "layer-settings", dialog)
+    dialog.reject()
+
+
 def load_the_shapefiles(window: MainWindow) -> None:
     window.importing.drop([sample_folder("west-africa") / name for name in ("regions.shp", "roads.shp")])
     settle(window)
     while dialog := window.importing.dialog:
-        if dialog.role == "regions":
-            shoot(window, "import", dialog)
         dialog.confirm.click()
         settle(window)
     window.banner.dismiss()
-    window.drawer.data_check.items[0].locate.click()
     shoot(window, "data-check")
-    window.document.select()
     window.show_drawer(False)
     window.canvas.fit()
 
@@ -60,27 +72,15 @@ def solve_and_explore(window: MainWindow) -> None:
     window.tools.use(Tool.OUTBREAK)
     shoot(window, "set-up")
     panel.bar.solve.click()
-    settle(window)
-    window.presenter.go_to(
-        key for group in sample.goal.groups if group.name in ("Guinea", "Liberia") for key in group.members
-    )
-    window.canvas.zoom(0.9)
     shoot(window, "result")
     panel.turn_to(panel.curve)
     panel.curve.compute.click()
     settle(window)
     panel.curve.chart.chosen.emit((10, True))
     shoot(window, "curve")
-    window.tools.use(Tool.WHAT_IF)
-    window.tools.toggled.emit(document.project.network.links_between("GIN-5635", "GIN-5628")[0])
-    shoot(window, "what-if")
     document.edit("Ask for a lottery", replace(document.project, settings=faircut.Settings("lottery")))
     panel.bar.solve.click()
     shoot(window, "lottery")
-    window.canvas.fit()
-    panel.turn_to(panel.sweep)
-    panel.sweep.run.click()
-    shoot(window, "sweep")
 
 
 def main() -> None:
@@ -91,6 +91,7 @@ def main() -> None:
         window = start()
         window.set_theme("light")
         settle(window)
+        price_the_classes(window)
         load_the_shapefiles(window)
         solve_and_explore(window)
         window.document.open(window.document.project)

@@ -118,8 +118,8 @@ class Importing(QObject):
         elif use == "reference":
             news = f"{atlas.references[-1].name} is only drawn, and plays no part in any plan."
         elif use == "links" and not (layer := atlas.layers[-1]).source.cost_column and (name := class_column(layer)):
-            classes = " or ".join(list(filter(None, classes_of(atlas, layer.name, name)))[:3])
-            news += f" Each link of {layer.name} costs 1, be it {classes}."
+            classes = list(filter(None, classes_of(atlas, layer.name, name)))
+            news += f" Each link of {layer.name} costs 1, be it {', '.join(classes[:-1][:2])} or {classes[-1]}."
             offers = [("Choose classes and costs…", partial(self.layers.configure, layer.name))]
         commit(self.space, _TITLES[use], changed, news, *offers)
         if use != "reference":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from dataclasses import replace
 from functools import partial
 
@@ -21,7 +22,7 @@ from faircut_app.workspace import Workspace
 
 _HEADINGS = {True: "Can change the answer", False: "For the record"}
 _PREFIXES = {"notice": "", "assumed": "Assumed · ", "repaired": "Repaired · ", "left out": "Left out · "}
-_REMEDY_PIXELS, _MOST_ANSWERS = 170, 2
+_REMEDY_LETTERS, _MOST_ANSWERS = 30, 2
 
 
 class Item(QFrame):
@@ -47,7 +48,7 @@ class Item(QFrame):
         self.setLayout(layout)
 
     def _remedy_button(self, check: DataCheck, remedy: Remedy) -> QPushButton:
-        text = self.fontMetrics().elidedText(remedy.label, Qt.TextElideMode.ElideMiddle, _REMEDY_PIXELS)
+        text = textwrap.fill(remedy.label, _REMEDY_LETTERS, max_lines=3, placeholder="…")
         result = named(button(text, partial(check.apply, remedy)), remedy.label)
         result.setToolTip(tooltip(remedy.label) if text != remedy.label else "")
         return result

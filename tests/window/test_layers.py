@@ -15,6 +15,7 @@ from faircut.project import editing
 from faircut_app.map.tools import Tool
 from tests.support import oracles
 from tests.support.maps import PAIRS, TABLE, load, pairs, placed, regions, roads, written
+from tests.window.test_keyboard import controls, name_of, place_of
 
 ONE_EACH = {"A B": 2, "B C": 1, "A D": 1, "D E": 1}
 
@@ -157,9 +158,11 @@ def test_kind_and_distance_change_and_a_bad_setting_changes_nothing(mapper):
     assert mapper.project.atlas.layers[0].snap_km == 0.5 and "Béch – Cork" in mapper.window.banner.text
 
 
-def test_settings_left_alone_make_no_edit(mapper):
+def test_settings_all_have_names_and_left_alone_make_no_edit(mapper):
     for name in ("Regions", "roads"):
-        mapper.click(settings_of(mapper, name).confirm)
+        dialog = settings_of(mapper, name)
+        assert [place_of(control) for control in controls(dialog) if not name_of(control)] == []
+        mapper.click(dialog.confirm)
     assert not mapper.window.commands.undo.isEnabled() and mapper.window.importing.layers.dialog is None
 
 
