@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from faircut.atlas.layers import LinkLayer
-from faircut.linking.ids import id_text
+from faircut.linking.ids import id_text, loose_key
 from faircut.model import Network
 from faircut.numeric import parse_numbers
 
@@ -43,8 +43,8 @@ def class_column(layer: LinkLayer) -> str | None:
     filled = {}
     for name, cells in table.iloc[:: max(len(table) // _CLASS_SAMPLE, 1)].select_dtypes(exclude="number").items():
         texts = [text for text in map(cell_text, cells.tolist()) if text]
-        values = set(texts)
-        named = not all(value[0].isdigit() for value in values)
+        values = set(map(loose_key, set(texts)))
+        named = not all(value[:1].isdigit() for value in values)
         if named and 1 < len(values) <= min(_MOST_CLASSES, len(texts) - 1):
             filled[str(name)] = len(texts)
     ends = {layer.source.from_column, layer.source.to_column, *(table.columns[:2] if layer.kind == "table" else ())}
