@@ -7,9 +7,8 @@ from string import ascii_uppercase
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QImage, QPainter, qGray
 
-from faircut.arrays import Floats
 from faircut.atlas.closure_list import MANY_CLOSURES
 from faircut.atlas.naming import region_names
 from faircut.project.state import Project
@@ -108,20 +107,19 @@ class Figures:
         return _Detail(view, f"the dearest closures around {listed((names[at] for at in around), 2)}")
 
     def _picture(self, look: Look, view: View, width: int, frames: list[tuple[str, View]] | None = None) -> str:
-        def paint(painter: QPainter) -> None:
-            drawn = draw_map(painter, self._scene, look, view, LIGHT)
-            badges = view.to_pixels(np.array([point for point, _ in drawn.badges]).reshape(-1, 2))
+        image = image_of(lambda painter: draw_map(painter, self._scene, look, view, LIGHT), (view.width, view.height))
+        beneath = image.scaled(view.width, view.height)
+        with QPainter(image) as painter:
             for letter, inner in frames or ():
-                _draw_frame(painter, view, inner, letter, badges)
+                _draw_frame(painter, view, inner, letter, beneath)
             painter.setPen(pen(LIGHT.edge, 1))
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawRect(QRectF(0.5, 0.5, view.width - 1, view.height - 1))
+        return self._paper.picture(image, width)
 
-        return self._paper.picture(image_of(paint, (view.width, view.height)), width)
 
-
-def _draw_frame(painter: QPainter, view: View, inner: View, letter: str, badges: Floats) -> None:
-    """The letter goes at the corner that is clearest of the closures' numbers."""
+def _draw_frame(painter: QPainter, view: View, inner: View, letter: str, beneath: QImage) -> None:
+    """The letter goes at the corner with the least ink beneath, so that it hides no number or outbreak's name."""
     corners = view.to_pixels(inner.to_scene(np.array([[0.0, 0.0], [inner.width, inner.height]])))
     box = QRectF(QPointF(*corners[0]), QPointF(*corners[1])) & QRectF(2, 2, view.width - 4, view.height - 4)
     painter.setPen(pen(LIGHT.accent, 1.4))
@@ -130,7 +128,7 @@ def _draw_frame(painter: QPainter, view: View, inner: View, letter: str, badges:
     if letter:
         spots = [(x, y) for y in (box.top(), box.bottom()) for x in (box.left(), box.right())]
         spots = np.clip(spots, _TAB / 2, [view.width - _TAB / 2, view.height - _TAB / 2]).tolist()
-        x, y = max(spots, key=lambda spot: np.hypot(*(badges - spot).T).min(initial=2 * _TAB))
+        x, y = min(spots, key=lambda spot: _ink(beneath, *spot))
         tab, font = QRectF(x - _TAB / 2, y - _TAB / 2, _TAB, _TAB), painter.font()
         font.setPixelSize(12)
         font.setBold(True)
@@ -138,6 +136,12 @@ def _draw_frame(painter: QPainter, view: View, inner: View, letter: str, badges:
         painter.fillRect(tab, QColor(LIGHT.accent))
         painter.setPen(QColor(LIGHT.on_accent))
         painter.drawText(tab, Qt.AlignmentFlag.AlignCenter, letter)
+
+
+def _ink(image: QImage, x: float, y: float) -> int:
+    """How many dark pixels a letter centred here would cover."""
+    tab = image.copy(round(x - _TAB / 2), round(y - _TAB / 2), _TAB, _TAB)
+    return sum(qGray(tab.pixel(across, down)) < 128 for across in range(_TAB) for down in range(_TAB))
 
 
 def _ranges(numbers: tuple[int, ...]) -> str:
