@@ -6,6 +6,8 @@ import pytest
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("PYTEST_QT_API", "pyside6")
+# Otherwise the first tests would run interpreted, beside a compiler that outlives them.
+os.environ.setdefault("FAIRCUT_WAIT_FOR_COMPILER", "1")
 
 
 @pytest.fixture(autouse=True)

@@ -17,13 +17,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Progress:
-    """A report from running work. `cost` is the best plan's cost, or the best lottery's budget."""
+    """A report from running work. `cost` is the best plan's cost, or the best lottery's budget.
+
+    `note` is a sentence that helps to decide whether to wait.
+    """
 
     message: str
     fraction: float | None = None
     cost: float | None = None
     lower_bound: float | None = None
     plan: Plan | None = None
+    note: str = ""
 
 
 class Control:

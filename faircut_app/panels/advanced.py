@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from PySide6.QtWidgets import QFormLayout, QWidget
 
-from faircut_app.widgets.basics import Choice, Number
+from faircut.solvers.methods import EXACT_METHODS
+from faircut_app.widgets.basics import Choice, Number, share_box
 from faircut_app.workspace import Workspace
 
 _METHODS = [
@@ -25,6 +26,11 @@ class Advanced(QWidget):
             0, 86_400, lambda s: document.set_settings("Set the time limit", time_limit=s or None), " s", 1
         )
         self.time_limit.setSpecialValueText("None")
+        self.gap = share_box(lambda share: document.set_settings("Set the gap to stop at", gap=share))
+        self.gap.setMaximum(99)
+        self.gap.setSingleStep(1)
+        self.gap.setSpecialValueText("None")
+        self.gap.setToolTip("Stop once no answer can be cheaper by more than this. With none, go on to a proof.")
         self.seed = Number(0, 2**31 - 1, lambda seed: document.set_settings("Set the seed", seed=int(seed)), decimals=0)
         self.epsilon = Number(
             0.001, 0.999, lambda value: document.set_settings("Set epsilon", epsilon=value), decimals=3
@@ -35,6 +41,7 @@ class Advanced(QWidget):
         for title, field in {
             "Method": self.method,
             "Time limit": self.time_limit,
+            "Stop at a gap of": self.gap,
             "Seed": self.seed,
             "Epsilon": self.epsilon,
         }.items():
@@ -46,8 +53,11 @@ class Advanced(QWidget):
         lottery = settings.question == "lottery"
         self.method.offer(*((_LOTTERY_METHODS, settings.lottery_method) if lottery else (_METHODS, settings.method)))
         self.time_limit.show_value(settings.time_limit or 0)
+        self.gap.show_value(100 * settings.gap)
         self.seed.show_value(settings.seed)
         self.epsilon.show_value(settings.epsilon)
+        budgeted = settings.lottery_budget is not None if lottery else settings.question == "budget"
+        self._form.setRowVisible(self.gap, self.method.value in EXACT_METHODS and not budgeted)
         self._form.setRowVisible(self.epsilon, self.method.value in ("tree-lp", "tree"))
 
     def _choose_method(self, method: str) -> None:

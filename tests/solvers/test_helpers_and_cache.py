@@ -33,6 +33,6 @@ def test_a_damaged_cache_is_rebuilt(tmp_path, monkeypatch, pattern, share):
     os.truncate(file, int(file.stat().st_size * share))
     assert jit.kernel(_double)(3) == 6
     again = jit.kernel(_double)
-    assert again(4) == 8 and again.stats.cache_hits
+    assert again(4) == 8 and again.dispatcher.stats.cache_hits
     file.write_bytes(b"")
     assert compiling._clear_empty_files() and not file.exists()

@@ -45,7 +45,10 @@ def test_a_stopped_lottery_is_valid(method):
     goal = replace(GOAL, groups=(), weight=None, protect_at_least=1000)
     lottery = faircut.lottery(NETWORK, goal, method=method, control=stopping_at_first_progress(), time_limit=None)
     assert lottery.status == "feasible" and lottery.lower_bound < lottery.budget
-    oracles.assert_keeps_promises(NETWORK, goal, lottery)
+    safe = [oracles.protected_by(NETWORK, goal, plan.closed) for plan in lottery.plans]
+    assert min(map(len, safe)) >= 1000
+    for region in set(NETWORK.ids) - set(goal.outbreak):
+        assert sum(odds for odds, kept in zip(lottery.probabilities, safe, strict=True) if region in kept) > 0.4999
 
 
 def test_progress_carries_judged_plans_and_true_bounds():

@@ -65,7 +65,7 @@ class Answer:
 def answer(network: Network, goal: Goal, settings: Settings, control: Control | None = None) -> Answer:
     """Answer the question that `settings` names."""
     options: dict[str, Any] = {**settings.options, "control": control}
-    exact = {name: value for name, value in options.items() if name != "epsilon"}
+    exact: dict[str, Any] = {**settings.exact_options, "control": control}
     if settings.question == "lottery":
         options["method"] = exact["method"] = settings.lottery_method
         if settings.lottery_budget is None:

@@ -14,7 +14,8 @@ from typing import Any
 from faircut.analysis.scenarios import Scenario, ScenarioResult, SweepJob, solve_scenario
 from faircut.control import Control, Progress
 from faircut.errors import FairCutError, InputError
-from faircut.solvers.compiling import warm_up
+from faircut.solvers.compiling import prepare, warm_up
+from faircut.solvers.methods import EXACT_METHODS
 from faircut.solvers.shared.child import HelperFailed, stream_from_child
 
 Receiver = Callable[[ScenarioResult], None]
@@ -29,8 +30,10 @@ def run_locally(
     job: SweepJob, scenarios: Sequence[Scenario], receive: Receiver, control: Control, workers: int | None
 ) -> None:
     """Deal the scenarios out to child processes. One that dies is replaced, as long as it got something done."""
-    if job.settings.method != "milp":
-        warm_up(control, trees=job.settings.method != "auto")
+    if job.settings.method in EXACT_METHODS:
+        prepare(control)
+    else:
+        warm_up(control, trees=True)
     count = min(workers or os.cpu_count() or 1, len(scenarios))
     lock, part = threading.Lock(), control.within(None)
 

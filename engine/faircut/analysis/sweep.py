@@ -19,7 +19,7 @@ from faircut.errors import InputError
 from faircut.model import Goal, Network, Settings
 from faircut.model.problem import compile_goal
 from faircut.model.settings import DEFAULT_EPSILON, DEFAULT_TIME_LIMIT
-from faircut.solvers.api import check_method, check_settings
+from faircut.solvers.api import check_gap, check_method, check_settings
 from faircut.solvers.methods import SOLVE_METHODS
 
 
@@ -92,16 +92,18 @@ def sweep(
     seed: int = 0,
     epsilon: float = DEFAULT_EPSILON,
     control: Control | None = None,
+    gap: float = 0.0,
 ) -> Sweep:
-    """Solve each scenario, in `workers` local processes or on the Dask `scheduler`. The time limit is for each.
+    """Solve each scenario, in `workers` local processes or on the Dask `scheduler`. Limit and gap are for each.
 
     Results go to `journal` as they come, and those already in it are not solved again. Stopping returns what is done.
     """
     control, asked = control or Control(), list(dict.fromkeys(scenarios))
     check_method(SOLVE_METHODS, method)
     check_settings(time_limit, seed, epsilon)
+    check_gap(gap)
     _check_scenarios(network, goal, asked, workers)
-    job = SweepJob(network, goal, Settings(method=method, time_limit=time_limit, seed=seed, epsilon=epsilon))
+    job = SweepJob(network, goal, Settings(method=method, time_limit=time_limit, seed=seed, epsilon=epsilon, gap=gap))
     record = None if journal is None else Journal(journal, job.fingerprint())
     earlier = {result.scenario: result for result in record.resume()} if record else {}
     done = {scenario: earlier[scenario] for scenario in asked if scenario in earlier}

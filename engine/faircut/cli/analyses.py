@@ -52,8 +52,7 @@ def curve(args: Namespace, control: Control) -> Report:
 def evaluate(args: Namespace, control: Control) -> Report:
     project = prepared(args, control)
     closed = read_closures(project.atlas, LinkSource(**files_of(args, "closures")[0]))
-    options = {name: value for name, value in project.settings.options.items() if name != "epsilon"}
-    verdict = review(project.network, project.goal, closed, **options, control=control)
+    verdict = review(project.network, project.goal, closed, **project.settings.exact_options, control=control)
     text = [sentences.review_sentence(project.goal, verdict), plan_tables(verdict.given)[0]]
     return verdict.to_json(), [*text, write_results(args, project, verdict.given)]
 

@@ -32,5 +32,6 @@ def add_goal_options(parser: argparse.ArgumentParser, lottery: bool) -> None:
         "--method", choices=["auto", "tree"] if lottery else ["auto", "milp", "tree-dp", "tree-lp"], help="default auto"
     )
     add("--time-limit", type=float, metavar="S", help="seconds for each solve; default 60")
+    add("--gap", type=share, metavar="F", help="stop once nothing can be cheaper by more than this share; default 0")
     add("--seed", type=int, metavar="N", help="for the methods' random choices; default 0")
     add("--epsilon", type=float, metavar="E", help="the tree methods' tolerance; default 0.1")

@@ -35,7 +35,7 @@ def _given(args: Namespace, *names: str) -> dict[str, Any]:
 
 
 def _settings(args: Namespace, settings: Settings) -> Settings:
-    settings = replace(settings, **_given(args, "time_limit", "seed", "epsilon"))
+    settings = replace(settings, **_given(args, "time_limit", "seed", "epsilon", "gap"))
     if args.command == "lottery":
         promised = _given(args, "chance", "chance_column") or args.chance_for
         budget = settings.lottery_budget if args.budget is None and not promised else args.budget

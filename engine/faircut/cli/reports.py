@@ -29,7 +29,7 @@ class ProgressPrinter:
 
     def __init__(self) -> None:
         self._next = time.monotonic() + _PROGRESS_SECONDS
-        self._last_line = ""
+        self._last_line = self._last_note = ""
 
     def __call__(self, progress: Progress) -> None:
         if time.monotonic() < self._next:
@@ -40,6 +40,9 @@ class ProgressPrinter:
         if line != self._last_line:
             self._next, self._last_line = time.monotonic() + _PROGRESS_SECONDS, line
             warn(line)
+        if progress.note and progress.note != self._last_note:
+            self._last_note = progress.note
+            warn(f"{progress.note} Ctrl+C keeps the best so far.")
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], most: int = _MOST_ROWS) -> str:

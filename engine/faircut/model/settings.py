@@ -17,6 +17,8 @@ class Settings:
 
     With `leximin`, what the best share leaves of the budget goes to the next-worst groups. With a `lottery_budget`, a
     lottery has the best chances for that budget, in place of the least budget for the goal's chances.
+
+    With a `gap`, the search for the least cost ends once no answer can be cheaper by more than that share.
     """
 
     question: Question = "target"
@@ -28,8 +30,15 @@ class Settings:
     epsilon: float = DEFAULT_EPSILON
     leximin: bool = False
     lottery_budget: float | None = None
+    gap: float = 0.0
 
     @property
     def options(self) -> dict[str, Any]:
-        """The keywords that `solve` and its kin take."""
-        return {"method": self.method, "time_limit": self.time_limit, "seed": self.seed, "epsilon": self.epsilon}
+        """The keywords that `solve` and its kin take. No gap is left out, since a sweep's journal goes by these."""
+        options = {"method": self.method, "time_limit": self.time_limit, "seed": self.seed, "epsilon": self.epsilon}
+        return options | {"gap": self.gap} if self.gap else options
+
+    @property
+    def exact_options(self) -> dict[str, Any]:
+        """Those for a question that takes proofs to answer, as what fits a budget does."""
+        return {"method": self.method, "time_limit": self.time_limit, "seed": self.seed}

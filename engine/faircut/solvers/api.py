@@ -14,11 +14,12 @@ from faircut.model import Goal, Lottery, Network, Plan
 from faircut.model.feasibility import check_feasible
 from faircut.model.problem import Problem, compile_goal, compile_lottery_goal
 from faircut.model.settings import DEFAULT_EPSILON, DEFAULT_TIME_LIMIT
-from faircut.solvers.compiling import warm_up
+from faircut.solvers.compiling import prepare, warm_up
 from faircut.solvers.methods import EXACT_METHODS, LOTTERY_METHODS, SOLVE_METHODS, Method, Solver
 from faircut.solvers.shared.instance import Instance
 from faircut.solvers.shared.judging import Judge, Reporter
 from faircut.solvers.shared.outcome import Mixture, Outcome, Run
+from faircut.solvers.shared.watching import watched
 from faircut.text import listed
 
 
@@ -31,15 +32,19 @@ def solve(
     seed: int = 0,
     epsilon: float = DEFAULT_EPSILON,
     control: Control | None = None,
+    gap: float = 0.0,
 ) -> Plan:
     """Find the cheapest closures that protect each group's target (DemFairCut; with no groups, SB-MinCC).
 
     Among the cheapest, `auto` and `milp` look for the plan that protects the most regions, or the most of the goal's
     weight. At the time limit, or on `control.stop()`, the best plan so far comes back with its lower bound.
+    With a `gap` such as 0.05, `auto` and `milp` end as soon as no plan can be more than 5% cheaper than theirs.
     Raises `InputError` for a faulty goal and `Infeasible` for one that no plan can meet.
     """
     problem = compile_goal(network, goal)
-    return solve_problem(problem, method=method, time_limit=time_limit, seed=seed, epsilon=epsilon, control=control)
+    return solve_problem(
+        problem, method=method, time_limit=time_limit, seed=seed, epsilon=epsilon, control=control, gap=gap
+    )
 
 
 def solve_problem(
@@ -51,15 +56,19 @@ def solve_problem(
     epsilon: float = DEFAULT_EPSILON,
     control: Control | None = None,
     known: Plan | None = None,
+    gap: float = 0.0,
 ) -> Plan:
     """As `solve`, for a goal that is already compiled. An exact method starts from a `known` plan that meets it."""
+    check_gap(gap)
     sealed = check_feasible(problem)
     run, solver = prepare_run(SOLVE_METHODS, method, time_limit, seed, epsilon, control)
     judge = Judge(problem, sealed, method, epsilon if method == "tree-lp" else 0)
-    instance, searching = judge.instance, Reporter(run.control, judge, "Searching")
+    instance = judge.instance
+    search = watched(run.control, gap, "plan") if method in EXACT_METHODS else run.control
+    searching = Reporter(search, judge, "Searching", gap if method in EXACT_METHODS else 0)
     start = instance.cut_of(known.exposed) if known else None
     outcome = _trivial_outcome(instance, run) or solver(
-        instance, replace(run, announce=searching.announce, start=start)
+        instance, replace(run, control=search, announce=searching.announce, start=start)
     )
     if method not in EXACT_METHODS:
         return replace(judge.plan(outcome.cut, outcome.lower_bound), guarantee=outcome.guarantee)
@@ -106,18 +115,22 @@ def lottery(
     seed: int = 0,
     epsilon: float = DEFAULT_EPSILON,
     control: Control | None = None,
+    gap: float = 0.0,
 ) -> Lottery:
     """Find the lottery of least budget that gives every region its promised chance (IndFairCut).
 
-    Every plan in it protects `goal.protect_at_least`. It is valid whenever the search ends. Raises as `solve` does.
+    Every plan in it protects `goal.protect_at_least`. It is valid whenever the search ends. With a `gap`, `auto` ends
+    as soon as no lottery's budget can be less by more than that share. Raises as `solve` does.
     """
+    check_gap(gap)
     problem = compile_lottery_goal(network, goal)
     sealed = check_feasible(problem)
     run, solver = prepare_run(LOTTERY_METHODS, method, time_limit, seed, epsilon, control)
     judge = Judge(problem, sealed, method)
     instance = judge.instance
     free = None if instance.chances.any() else _trivial_outcome(instance, run)
-    mixture = Mixture([free.cut], [1.0], 0.0) if free else solver(instance, run)
+    search = watched(run.control, gap, "lottery") if method in EXACT_METHODS else run.control
+    mixture = Mixture([free.cut], [1.0], 0.0) if free else solver(instance, replace(run, control=search))
 
     from faircut.solvers.flow.free_ground import with_free_ground
 
@@ -138,6 +151,11 @@ def check_settings(time_limit: float | None, seed: int, epsilon: float) -> None:
         raise InputError(f"Epsilon is {epsilon:g}; it must lie between 0 and 1.")
 
 
+def check_gap(gap: float) -> None:
+    if not 0 <= gap < 1:
+        raise InputError(f"The gap is {gap:g}; it must be a share from 0 to below 1, such as 0.05 for 5%.")
+
+
 def prepare_run(
     methods: Mapping[str, Method],
     method: str,
@@ -153,7 +171,7 @@ def prepare_run(
     if method not in EXACT_METHODS:
         warm_up(control, trees=True)
     if method in EXACT_METHODS or methods is LOTTERY_METHODS:
-        warm_up(control)
+        prepare(control)
     solver = methods[method]()
     return Run(control.within(time_limit), int(seed), epsilon), solver
 

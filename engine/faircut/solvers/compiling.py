@@ -1,48 +1,150 @@
-"""Get the kernels ready before the clock starts."""
+"""Get the kernels' machine code ready, without making anyone wait for the compiler.
+
+The first time ever, a child process compiles them, which leaves this one's GIL free. Meanwhile they run as plain
+Python, and each is swapped for its machine code as the child finishes it. The child ends with this process, and what it
+has finished stays in the cache.
+"""
 
 from __future__ import annotations
 
+import atexit
 import contextlib
+import os
 import platform
+import sqlite3
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
 from importlib.metadata import version
+from pathlib import Path
 
 from faircut.control import Control, Progress
-from faircut.solvers.kernels.jit import cache_folder
-from faircut.solvers.shared.child import stream_from_child
+from faircut.errors import Cancelled
+from faircut.solvers.kernels.exercise import exercise_flows
+from faircut.solvers.kernels.jit import cache_folder, compiled_only, interpreting
+from faircut.solvers.shared.child import HelperFailed, stream_from_child
 
-_loaded: set[str] = set()
-_loading = threading.Lock()
+# Calls each kernel of a family once, and yields the share that is done after each.
+Exercise = Callable[[], Iterator[float]]
+
+_POLL_SECONDS = 0.05
+
+
+def prepare(control: Control | None = None) -> None:
+    """Load the default method's kernels if they are compiled. If not, begin to compile them, and return at once."""
+    preparation = _preparation_of(exercise_flows)
+    if preparation.cached or os.environ.get("FAIRCUT_WAIT_FOR_COMPILER"):
+        preparation.wait(control or Control())
 
 
 def warm_up(control: Control | None = None, *, trees: bool = False) -> None:
-    """Load the default method's compiled kernels, or the tree methods'. Raises `Cancelled` if stopped first.
+    """Wait for the default method's machine code, or the tree methods'. Raises `Cancelled` if stopped first."""
+    _preparation_of(exercise_trees if trees else exercise_flows).wait(control or Control())
 
-    The first time ever they are compiled in a child process, which leaves this one's GIL free.
-    """
-    control = control or Control()
-    name, exercise = ("trees", _exercise_trees) if trees else ("flows", _exercise_flows)
-    if name in _loaded:
-        return
-    while not _loading.acquire(timeout=0.1):
-        control.check()
-        control.report(Progress("Preparing the solver. The first time, this takes half a minute or so."))
-    try:
-        marker = cache_folder() / f"{name}-{platform.python_version()}-{version('numba')}-{platform.machine()}"
-        if _clear_empty_files() or not marker.exists():
-            control.report(_progress(0.0))
-            stream_from_child(exercise, (), lambda fraction: control.report(_progress(fraction)), control)
+
+class _Preparation:
+    """Loads one family of kernels on a thread of its own, and has them compiled first if need be."""
+
+    def __init__(self, exercise: Exercise) -> None:
+        self._exercise, self._control, self._fraction = exercise, Control(), 0.0
+        name = exercise.__name__.removeprefix("exercise_")
+        self._marker = cache_folder() / f"{name}-{platform.python_version()}-{version('numba')}-{platform.machine()}"
+        if _clear_empty_files():
+            self._marker.unlink(missing_ok=True)
+        self.cached = self._marker.exists()
+        self._interprets = exercise is exercise_flows and not self.cached
+        if self._interprets:
+            interpreting.set()
+        self.thread = threading.Thread(target=self._run, name="Preparing the solver", daemon=True)
+        self.thread.start()
+
+    def wait(self, control: Control) -> None:
+        while self.thread.is_alive():
             control.check()
-            marker.touch()
-        exercise(lambda fraction: control.check())
-        _loaded.add(name)
-    finally:
-        _loading.release()
+            if not self.cached:
+                control.report(
+                    Progress("Preparing the solver for this computer. This happens only once.", self._fraction)
+                )
+            self.thread.join(2 * _POLL_SECONDS)
+
+    def end(self) -> None:
+        self._control.stop()
+        self.thread.join()
+
+    def _run(self) -> None:
+        steps = self._exercise()
+
+        def load_next(_: object) -> None:
+            self._fraction = next(steps)
+
+        try:
+            with compiled_only(), contextlib.suppress(Cancelled):
+                if not self.cached:
+                    # If there can be no child, the steps that are left are compiled here.
+                    with contextlib.suppress(HelperFailed, OSError), _turn_to_compile(self._marker, self._control):
+                        if not self._marker.exists():
+                            stream_from_child(_compile, (self._exercise,), load_next, self._control)
+                            self._control.check()
+                            self._marker.touch()
+                for fraction in steps:
+                    self._fraction = fraction
+                    self._control.check()
+        finally:
+            if self._interprets:
+                interpreting.clear()
+
+
+_preparations: dict[Exercise, _Preparation] = {}
+_starting = threading.Lock()
+
+
+def _preparation_of(exercise: Exercise) -> _Preparation:
+    with _starting:
+        if exercise not in _preparations:
+            _preparations[exercise] = _Preparation(exercise)
+        return _preparations[exercise]
+
+
+@atexit.register
+def _end_preparations() -> None:
+    for preparation in _preparations.values():
+        preparation.end()
+
+
+def _start_afresh() -> None:
+    """A forked process has none of its parent's threads."""
+    _preparations.clear()
+    interpreting.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_start_afresh)
+
+
+@contextlib.contextmanager
+def _turn_to_compile(marker: Path, control: Control) -> Iterator[None]:
+    """Wait until no other process is compiling, as a sweep's workers would all do at once.
+
+    SQLite's lock works on every system, and ends with its holder. Where there can be no lock, go ahead without.
+    """
+    with contextlib.ExitStack() as held:
+        while True:
+            control.check()
+            try:
+                database = sqlite3.connect(f"{marker}.lock", timeout=0)
+                held.callback(database.close)
+                database.execute("BEGIN EXCLUSIVE")
+                break
+            except sqlite3.Error as error:
+                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                    break
+            held.close()
+            time.sleep(_POLL_SECONDS)
+        yield
 
 
 def _clear_empty_files() -> bool:
-    """A power cut leaves empty files. Finding them first lets a child rebuild them, with progress and Stop."""
+    """A power cut leaves empty files. Finding them first lets a child rebuild them."""
     found = False
     for file in cache_folder().rglob("*.nb[ic]"):
         with contextlib.suppress(OSError):
@@ -52,45 +154,13 @@ def _clear_empty_files() -> bool:
     return found
 
 
-def _progress(fraction: float) -> Progress:
-    return Progress("Preparing the solver for this computer. This happens only once.", fraction)
+def _compile(send: Callable[[float], None], exercise: Exercise) -> None:
+    for fraction in exercise():
+        send(fraction)
 
 
-def _exercise_trees(send: Callable[[float], None]) -> None:
+def exercise_trees() -> Iterator[float]:
     from faircut.solvers.trees.methods import rehearse
 
     rehearse()
-    send(1.0)
-
-
-def _exercise_flows(send: Callable[[float], None]) -> None:
-    """Call every kernel once, with the types that the solvers use."""
-    import numpy as np
-
-    from faircut.solvers.flow.search import terminals
-    from faircut.solvers.kernels import bound, branching, fixing, flow, neighbourhood
-    from faircut.solvers.kernels.graph import Graph, arcs_of, contract, measure
-    from faircut.solvers.shared.meter import new_meter
-
-    small, meter, one = np.int32, new_meter(), np.ones(1)
-    first, head, twin, _ = arcs_of(3, np.array([0, 2], small), np.array([2, 1], small))
-    graph = Graph(first, head, twin, np.ones(4, np.int64), np.array([0, 0, 0, 1], small), np.zeros(1, small), one)
-    side, residual, cut = terminals(graph), graph.cost.copy(), np.arange(3) == 0
-    dual = bound.Dual(residual, one.copy())
-    calls: list[Callable[[], object]] = [
-        lambda: measure(graph, cut, one.copy()),
-        lambda: bound.inflows(graph, residual),
-        lambda: flow.min_cut(graph, residual, bound.prices_of(graph, side, one), cut.copy(), meter),
-        lambda: fixing.close_in(graph, one, side.copy(), meter),
-        lambda: bound.climb(graph, one, side, dual, 1.0, bound.Effort(2, 0.1), meter),
-        lambda: bound.blend(cut[None, :].copy(), one),
-        lambda: fixing.inseparable(graph, side.copy(), dual, 1.0, meter),
-        lambda: fixing.agreeing(graph, side, np.zeros(3, np.int64)),
-        lambda: contract(graph, residual, np.arange(3, dtype=small), 3, 1),
-        lambda: branching.choose_node(graph, side, np.zeros(3), 1, meter),
-        lambda: neighbourhood.outwards(graph, cut, 1),
-        lambda: neighbourhood.frontier(graph, side, cut),
-    ]
-    for done, call in enumerate(calls, start=1):
-        call()
-        send(done / len(calls))
+    yield 1.0

@@ -1,4 +1,8 @@
-"""Compile with numba, caching the machine code wherever a folder can be written."""
+"""Compile with numba, caching the machine code wherever a folder can be written.
+
+A kernel is plain Python, so it can also run as it stands while its machine code is being made. Both ways must give the
+same bits. So write `x * x`, not `x ** 2`, and keep arithmetic on 32-bit elements small: only numba widens them.
+"""
 
 from __future__ import annotations
 
@@ -7,11 +11,13 @@ import hashlib
 import os
 import pickle
 import tempfile
-from collections.abc import Callable
-from functools import cache
+import threading
+from collections.abc import Callable, Iterator
+from functools import cache, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numpy as np
 import platformdirs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -37,8 +43,70 @@ def cache_folder() -> Path:
     return folder
 
 
+class _Thread(threading.local):
+    insists = False
+
+
+# While this is set, a kernel of this package whose machine code is not loaded runs as plain Python.
+interpreting = threading.Event()
+_this_thread = _Thread()
+_wrapping = threading.Lock()
+
+
+@contextlib.contextmanager
+def compiled_only() -> Iterator[None]:
+    """Make this thread load or compile each kernel that it calls, even while the others interpret."""
+    before, _this_thread.insists = _this_thread.insists, True
+    try:
+        yield
+    finally:
+        _this_thread.insists = before
+
+
+class Kernel:
+    """A function with its machine code. Importing numba is slow, so that waits until the code is wanted."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function)
+        self._function = function
+        self._portable = function.__module__.startswith(f"{__package__}.")
+        self._dispatcher: Any = None
+
+    def __call__(self, *arguments: Any) -> Any:
+        if interpreting.is_set() and self._portable and not self.loaded and not _this_thread.insists:
+            with np.errstate(all="ignore"):
+                return _as_numba_returns(self._function(*arguments))
+        return (self._dispatcher or self.dispatcher)(*arguments)
+
+    @property
+    def loaded(self) -> bool:
+        return self._dispatcher is not None and bool(self._dispatcher.overloads)
+
+    @property
+    def dispatcher(self) -> Any:
+        with _wrapping:
+            if self._dispatcher is None:
+                self._dispatcher = _dispatcher_of(self._function)
+        return self._dispatcher
+
+    @property
+    def _numba_type_(self) -> Any:
+        """How numba sees a kernel that another calls."""
+        return self.dispatcher._numba_type_
+
+
 def kernel(function: Function) -> Function:
     """Compile a function on its first call."""
+    return cast(Function, Kernel(function))
+
+
+def _as_numba_returns(result: Any) -> Any:
+    if type(result) is tuple:
+        return tuple(map(_as_numba_returns, result))
+    return result.item() if isinstance(result, np.generic) else result
+
+
+def _dispatcher_of(function: Callable[..., Any]) -> Any:
     import numba
 
     settings: Any = numba.config
@@ -49,7 +117,7 @@ def kernel(function: Function) -> Function:
         settings.CACHE_DIR = theirs
     if stored := getattr(compiled, "_cache", None):
         _forgive_damage(stored)
-    return cast(Function, compiled)
+    return compiled
 
 
 def _forgive_damage(stored: Any) -> None:

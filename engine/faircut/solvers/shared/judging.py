@@ -13,7 +13,7 @@ from faircut.arrays import Mask
 from faircut.control import Control, Progress
 from faircut.model import Lottery, Plan
 from faircut.model.evaluator import contain
-from faircut.model.plan import standing
+from faircut.model.plan import relative_gap, standing
 from faircut.model.problem import Problem
 from faircut.model.tolerances import CHANCE_TOLERANCE
 from faircut.solvers.shared.instance import reduce_problem
@@ -65,17 +65,25 @@ class Judge:
 
 
 class Reporter:
-    """Turns a method's announcements into progress, judging plans no more often than anyone could look."""
+    """Turns a method's announcements into progress, judging plans no more often than anyone could look.
 
-    def __init__(self, control: Control, judge: Judge, message: str) -> None:
-        self._control, self._judge, self._message = control, judge, message
+    A plan that is within `gap` of its bound is always reported, so that the search can end there and then.
+    """
+
+    def __init__(self, control: Control, judge: Judge, message: str, gap: float = 0.0) -> None:
+        self._control, self._judge, self._message, self._gap = control, judge, message, gap
         self._lock = threading.Lock()
         self._next = -math.inf if control.on_progress else math.inf
 
     def announce(self, cut: Mask, bound: float) -> None:
         with self._lock:
             now = time.monotonic()
-            if now >= self._next:
+            if now >= self._next or self._close_enough(cut, bound):
                 plan = self._judge.plan(cut, bound)
                 self._next = now + max(_REPORT_SECONDS, 10 * (time.monotonic() - now))
                 self._control.report(Progress(self._message, None, plan.cost, plan.lower_bound, plan))
+
+    def _close_enough(self, cut: Mask, bound: float) -> bool:
+        if not self._gap or self._control.stopped:
+            return False
+        return relative_gap(self._judge.instance.cut_cost(cut), bound) <= self._gap

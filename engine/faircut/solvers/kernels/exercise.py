@@ -1,0 +1,43 @@
+"""Call each kernel of the default method once, so that it is compiled ahead of any solve."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from faircut.solvers.kernels import bound, branching, fixing, flow, neighbourhood, wandering
+from faircut.solvers.kernels.graph import CONCEDED, DEFENDED, FREE, Graph, arcs_of, contract, measure
+
+
+def exercise_flows() -> Iterator[float]:
+    """Yield the share that is done after each call.
+
+    Each kernel that Python calls has one line here, with the types that the solvers use. The busiest come first.
+    """
+    small, meter, one = np.int32, np.zeros(2, np.int64), np.ones(1)
+    # The path 0 - 2 - 1, with all the mass on its middle node.
+    first, head, twin = np.array([0, 1, 2, 4], small), np.array([2, 2, 0, 1], small), np.array([2, 3, 0, 1], small)
+    graph = Graph(first, head, twin, np.ones(4, np.int64), np.array([0, 0, 0, 1], small), np.zeros(1, small), one)
+    side, residual, cut = np.array([CONCEDED, DEFENDED, FREE], np.int8), graph.cost.copy(), np.arange(3) == 0
+    dual = bound.Dual(residual, one.copy())
+    calls: list[Callable[[], object]] = [
+        lambda: flow.min_cut(graph, residual, np.array([-flow.ENDLESS, flow.ENDLESS, 1]), cut.copy(), meter),
+        lambda: measure(graph, cut, one.copy()),
+        lambda: bound.prices_of(graph, side, one),
+        lambda: bound.inflows(graph, residual),
+        lambda: arcs_of(3, np.array([0, 2], small), np.array([2, 1], small)),
+        lambda: bound.climb(graph, one, side, dual, 1.0, bound.Effort(2, 0.1), meter),
+        lambda: fixing.close_in(graph, one, side.copy(), meter),
+        lambda: fixing.inseparable(graph, side.copy(), dual, 1.0, meter),
+        lambda: contract(graph, residual, np.arange(3, dtype=small), 3, 1),
+        lambda: wandering.wander(graph, one.copy(), cut.copy(), 1, 1, 1, meter),
+        lambda: bound.blend(cut[None, :].copy(), one),
+        lambda: fixing.agreeing(graph, side, np.zeros(3, np.int64)),
+        lambda: branching.choose_node(graph, side, np.zeros(3), 1, meter),
+        lambda: neighbourhood.outwards(graph, cut, 1),
+        lambda: neighbourhood.frontier(graph, side, cut),
+    ]
+    for done, call in enumerate(calls, start=1):
+        call()
+        yield done / len(calls)
