@@ -13,7 +13,7 @@ from faircut.arrays import Floats, chunks
 from faircut.spread.model import Case, Model, Stage
 
 # Percentiles need every run. Where all of them would not fit, the same runs are repeated for a part at a time.
-KEPT_DAYS = 115_000_000
+KEPT_DAYS = 60_000_000
 PERCENTILES = (0.05, 0.5, 0.95)
 _ROWS_AT_ONCE = 4096
 _LATEST = float(np.finfo(np.float32).max)
