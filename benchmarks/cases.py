@@ -30,23 +30,34 @@ _GENERATED = {
     "roads-5000": (generated.road_network, 5000, 40),
     "airline-1000": (generated.airline_network, 1000, 10),
 }
+# These run only when asked for by name: (regions, outbreaks, whether there are groups), for plans and for lotteries.
+_HARD = {
+    "solve": [(1000, 60, True), (3000, 80, True), (6000, 150, True), (20_000, 150, False)],
+    "lottery": [(150, 8, False), (400, 12, False), (1000, 20, False), (3000, 30, False)],
+}
 
 
 def cases(args: Namespace, kind: str = "solve") -> Iterator[Case]:
-    for name, network, goal in _from_folder(args.cases, kind, args.names) if args.cases else _built_in(args.names):
+    found = _from_folder(args.cases, kind, args.names) if args.cases else _built_in(kind, args.names)
+    for name, network, goal in found:
         if not args.fresh:
             yield name, network, goal
         for seed in range(1, args.fresh + 1):
             yield f"{name}/{seed}", network, _fresh(network, goal, np.random.default_rng([seed, *name.encode()]))
 
 
-def _built_in(names: list[str]) -> Iterator[Case]:
+def _built_in(kind: str, names: list[str]) -> Iterator[Case]:
     for name in filter(lambda name: wanted(name, names), faircut.sample_titles()):
         project = faircut.load_sample(name)
         yield name, project.network, project.goal
     for name, (make, size, outbreaks) in _GENERATED.items():
         if wanted(name, names):
             yield name, *make(size, outbreaks)
+    for size, outbreaks, grouped in _HARD[kind]:
+        if names and wanted(name := f"hard-{size}-{outbreaks}", names):
+            network, goal = generated.scattered_outbreak(size, outbreaks)
+            least = size // 2 if kind == "lottery" else 0
+            yield name, network, replace(goal, groups=goal.groups if grouped else (), protect_at_least=least)
 
 
 @cache

@@ -1,29 +1,54 @@
 """Each solver, sending (seconds, cost, bound) as it goes.
 
-The rivals get the textbook model of the reduced graph, and their clocks start only once PuLP has built it.
+The rivals get the textbook model of the reduced graph, and their clocks start only once it is built.
 """
 
 from __future__ import annotations
 
+import importlib.util
 import math
 import re
 import tempfile
 import time
+from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import pulp
 
 import faircut
+from benchmarks import rivals
 from benchmarks.measuring import STARTED, Send
 from faircut import Control, Goal, Network
 from faircut.model.problem import compile_goal
 from faircut.solvers.compiling import warm_up
 from faircut.solvers.flow.milp import textbook_program
 from faircut.solvers.shared.instance import reduce_problem
-from faircut.solvers.shared.lp import to_pulp
+from faircut.solvers.shared.lp import Program, to_pulp
 
-_GAP = 1e-6
+# The optional rivals, each with the package that it needs.
+_OPTIONAL = {
+    "scip": (rivals.scip, "pyscipopt"),
+    "scip-1": (rivals.scip_1, "pyscipopt"),
+    "cp-sat": (rivals.cp_sat, "ortools"),
+}
+
+
+def is_installed(solver: str) -> bool:
+    return solver not in _OPTIONAL or importlib.util.find_spec(_OPTIONAL[solver][1]) is not None
+
+
+def entry(solver: str, network: Network, goal: Goal) -> tuple[Callable[..., None], tuple[Any, ...]]:
+    """A solver's function, and the arguments that go between `send` and the time limit."""
+    if solver not in _OPTIONAL:
+        return {"auto": auto, "highs": highs, "cbc": cbc}[solver], (network, goal)
+    program, unit = _program(network, goal)
+    columns, values = program.row_column.tolist(), program.row_value.tolist()
+    spans = zip(pairwise(program.row_first.tolist()), program.limits.tolist(), strict=True)
+    rows = [(columns[start:end], values[start:end], most) for (start, end), most in spans]
+    model = rivals.Model(program.cost.tolist(), program.upper.tolist(), program.integer.tolist(), rows, unit)
+    return _OPTIONAL[solver][0], (model,)
 
 
 def auto(send: Send, network: Network, goal: Goal, limit: float) -> None:
@@ -36,9 +61,13 @@ def auto(send: Send, network: Network, goal: Goal, limit: float) -> None:
     send((plan.seconds, plan.cost, plan.lower_bound))
 
 
-def _model(network: Network, goal: Goal) -> tuple[pulp.LpProblem, float]:
+def _program(network: Network, goal: Goal) -> tuple[Program, float]:
     instance = reduce_problem(compile_goal(network, goal))
-    program, unit = textbook_program(instance, instance.cut_cost(instance.sealed()))
+    return textbook_program(instance, instance.cut_cost(instance.sealed()))
+
+
+def _model(network: Network, goal: Goal) -> tuple[pulp.LpProblem, float]:
+    program, unit = _program(network, goal)
     return to_pulp(program), unit
 
 
@@ -61,7 +90,7 @@ def highs(send: Send, network: Network, goal: Goal, limit: float) -> None:
             info = solver.getInfo()
             report(info.objective_function_value if info.primal_solution_status == 2 else math.inf, info.mip_dual_bound)
 
-    model.solve(Timed(msg=False, threads=1, timeLimit=limit, gapRel=_GAP))
+    model.solve(Timed(msg=False, threads=rivals.THREADS, timeLimit=limit, gapRel=rivals.GAP))
 
 
 def cbc(send: Send, network: Network, goal: Goal, limit: float) -> None:
@@ -70,7 +99,7 @@ def cbc(send: Send, network: Network, goal: Goal, limit: float) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "cbc.log")
         solver = getattr(pulp, "PULP_CBC_CMD", pulp.COIN_CMD)(
-            msg=False, timeLimit=limit, gapRel=_GAP, logPath=str(path)
+            msg=False, timeLimit=limit, gapRel=rivals.GAP, logPath=str(path)
         )
         if not solver.available():
             return

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import geopandas as gpd
 import networkx as nx
 import numpy as np
@@ -35,6 +37,14 @@ def road_network(size: int, outbreaks: int, seed: int = 0) -> tuple[Network, Goa
     ends = np.unique(np.sort(np.vstack([triangles[:, :2], triangles[:, 1:], triangles[:, ::2]]), axis=1), axis=0)
     ends = ends[random.random(len(ends)) < 0.5]
     return _question(points, ends, random.integers(1, 10, len(ends)), outbreaks, random)
+
+
+def scattered_outbreak(size: int, outbreaks: int, seed: int = 0) -> tuple[Network, Goal]:
+    """A road network with its outbreak all over it, so that no one ring holds it. That makes proofs hard."""
+    network, goal = road_network(size, outbreaks, seed)
+    traffic = np.bincount(np.concatenate([network.tails, network.heads]), np.tile(network.costs, 2), size)
+    outbreak = np.random.default_rng([seed, 1]).choice(size, outbreaks, replace=False, p=traffic / traffic.sum())
+    return network, replace(goal, outbreak=tuple(map(str, outbreak)))
 
 
 def airline_network(size: int, outbreaks: int, seed: int = 0) -> tuple[Network, Goal]:

@@ -40,6 +40,8 @@ def measured(work: Callable[..., None], *arguments: Any, patience: float = 3600)
         for part in (*watched.children(recursive=True), watched):
             part.kill()
     process.join()
+    if process.exitcode == 1:
+        raise RuntimeError(f"{work.__name__} failed, as it says above.")
     return messages, peak / 1e6
 
 
