@@ -26,7 +26,7 @@ from faircut_app.jobs import Jobs
 from faircut_app.map.canvas import MapCanvas
 from faircut_app.map.menus import MapMenus
 from faircut_app.map.presenter import MapPresenter
-from faircut_app.map.tools import MapTools
+from faircut_app.map.tools import MapTools, Tool
 from faircut_app.panels import side_panel, start
 from faircut_app.panels.drawer import Drawer
 from faircut_app.panels.goal_step import GoalStep
@@ -134,10 +134,18 @@ class MainWindow(QMainWindow):
         self.panel.curve.export.setMenu(self.commands.curve_exports)
         self.panel.result.caveats.add_borders.clicked.connect(self.commands.borders.trigger)
         self.panel.result.keep.clicked.connect(self.commands.keep.trigger)
+        slider = self.panel.bar.follow.slider
+        for signal in (self.solving.following.changed, self.tools.changed, slider.sliderPressed, slider.sliderReleased):
+            signal.connect(self._steady_map)
         self.solving.set_aside.connect(self.panel.show_kept)
         self.drawer.closed.connect(lambda: self.show_drawer(False))
         self.canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.canvas.customContextMenuRequested.connect(self._pop_up)
+
+    def _steady_map(self) -> None:
+        """The region just clicked must stay under the pointer, and plans compare best in one frame."""
+        at_work = self.tools.tool is Tool.OUTBREAK or self.panel.bar.follow.slider.isSliderDown()
+        self.presenter.holds_still = self.solving.following.on and at_work
 
     def set_theme(self, name: str) -> None:
         self.store.set("theme", name)

@@ -20,6 +20,7 @@ from faircut.project.kept import KeptResult
 from faircut.text import percent
 from faircut_app import edits
 from faircut_app.flows.follow_ups import FollowUps
+from faircut_app.flows.following import Following
 from faircut_app.jobs import Job
 from faircut_app.widgets.banner import Offer
 from faircut_app.workspace import Workspace
@@ -41,6 +42,8 @@ class Solving(QObject):
         self.best_so_far: tuple[Goal, Plan] | None = None
         self.follow_ups = FollowUps(space)
         self.follow_ups.changed.connect(self.changed)
+        self.following = Following(space, self.follow_ups)
+        self.following.changed.connect(self.changed)
         self._running: tuple[Job, Atlas, int] | None = None
         space.jobs.changed.connect(self._forget_best)
 

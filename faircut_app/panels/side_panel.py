@@ -99,6 +99,7 @@ class SidePanel(QWidget):
         self.tabs, self.bar, self._stack = QTabWidget(), SolveBar(space, solving), QStackedWidget()
         named(self.tabs.tabBar(), "Pages")
         self._front: Page = setup
+        self._following = solving.following
         self._sketch: Sketch | None = None
         for title, page in self.pages.items():
             self.tabs.addTab(page, title)
@@ -109,6 +110,8 @@ class SidePanel(QWidget):
         self.setMinimumWidth(WIDTH)
         self.tabs.currentChanged.connect(self._follow_page)
         tools.changed.connect(self._follow_tool)
+        for changed in (tools.changed, self._following.changed, self.document.changed):
+            changed.connect(self._follow_setup)
         solving.has_result.connect(lambda: self.turn_to(self.result))
         keeping.wanted.connect(self.show_kept)
         self.document.edited.connect(self._follow_sketch)
@@ -145,13 +148,19 @@ class SidePanel(QWidget):
         page, earlier, self._front = self.front, self._front, self.front
         if not self.document.loaded:
             return
-        shown = page.shown()
+        # Groups that are being painted must stay in sight.
+        follows = page is self.setup and self.tools.tool not in (Tool.BRUSH, Tool.LASSO)
+        shown = self._following.shown() if follows else page.shown()
         # A page that has yet to hear of a change of links still offers its old result.
         self.document.show(shown if shown and shown.subject.network.same_links(self.document.project.network) else None)
         if page is not earlier:
             self.what_if.set_active(page is self.what_if)
             if not (page is self.setup and self.tools.tool in _SETUP_TOOLS):
                 self.tools.use(Tool.WHAT_IF if page is self.what_if else Tool.SELECT)
+
+    def _follow_setup(self) -> None:
+        if self.front is self.setup and self._front is self.setup:
+            self._follow_page()
 
     def _follow_tool(self) -> None:
         if self.tools.tool is Tool.WHAT_IF:

@@ -8,7 +8,8 @@ from faircut.control import Progress
 from faircut.model.plan import relative_gap
 from faircut.text import amount, percent
 from faircut_app.flows.solving import Solving
-from faircut_app.widgets.basics import button, column, holder, label, named, row
+from faircut_app.panels.follow_bar import FollowBar
+from faircut_app.widgets.basics import button, column, holder, label, named, row, say
 from faircut_app.workspace import Workspace
 
 
@@ -21,8 +22,11 @@ class SolveBar(QWidget):
         self.solve, self.stop = button("Solve fair containment", solving.solve, "primary"), button("Stop", self._stop)
         self.solve.setObjectName("solve")
         self.status, self._bar = label(role="muted"), named(QProgressBar(textVisible=False), "Progress")
-        self._working = holder(row(column(self.status, self._bar, spacing=4), self.stop, spacing=10))
-        self.setLayout(column(self._working, self.solve, spacing=10, margin=12))
+        self.note, self.follow = label(role="small"), FollowBar(solving.following)
+        self._working = holder(column(self.note, row(column(self.status, self._bar, spacing=4), self.stop, spacing=10)))
+        buttons = row(self.solve, self.follow.switch, spacing=12)
+        buttons.setStretchFactor(self.solve, 1)
+        self.setLayout(column(self.follow, self._working, buttons, spacing=10, margin=12))
         space.jobs.progressed.connect(self._show)
         for signal in (space.jobs.changed, space.document.replaced, space.document.closed):
             signal.connect(self._refresh)
@@ -50,6 +54,7 @@ class SolveBar(QWidget):
             if progress.lower_bound:
                 text += f", gap {percent(round(relative_gap(progress.cost, progress.lower_bound), 3))}"
         self.status.setText(text)
+        say(self.note, progress.note)
         self._bar.setRange(0, 0 if progress.fraction is None else 100)
         self._bar.setValue(round(100 * (progress.fraction or 0)))
 
