@@ -14,7 +14,7 @@ from faircut.atlas.layers import LinkLayer
 from faircut.errors import InputError
 from faircut.linking.file_rows import sheet_of
 from faircut.model import Network
-from faircut.model.evaluator import components
+from faircut.model.network import components
 from faircut.numeric import is_missing
 from faircut.reading.rows import Sheet
 from faircut.sources import LinkSource

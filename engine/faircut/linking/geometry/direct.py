@@ -13,7 +13,7 @@ from faircut.atlas.map_plane import Plane
 from faircut.linking.geometry.link_lines import ask_to_drop
 from faircut.linking.geometry.region_finder import Locator
 from faircut.linking.geometry.twins import ADD_UP, COUNT_ONCE, ONCE, lesser_directions
-from faircut.model.evaluator import components
+from faircut.model.network import components
 from faircut.reading.layers import StopSheet
 from faircut.reading.rows import Sheet
 from faircut.sources import LinkSource

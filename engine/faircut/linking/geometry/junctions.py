@@ -12,7 +12,7 @@ import numpy as np
 
 from faircut.arrays import Floats, Ints
 from faircut.control import Control
-from faircut.model.evaluator import components
+from faircut.model.network import components
 
 Neighbours = dict[int, dict[int, list[int]]]
 

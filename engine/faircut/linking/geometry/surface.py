@@ -25,7 +25,7 @@ from faircut.linking.geometry.region_finder import Locator
 from faircut.linking.geometry.segments import single_parts
 from faircut.linking.geometry.stretches import ON_BORDER, OUTSIDE, cut_into_stretches
 from faircut.linking.geometry.undershoots import with_undershoots
-from faircut.model.evaluator import components
+from faircut.model.network import components
 from faircut.text import amount, counted, listed
 
 SURFACE_SNAP_METRES = 500

@@ -10,7 +10,7 @@ from faircut.arrays import Floats, Ints, Mask
 from faircut.atlas.findings import change
 from faircut.atlas.map_plane import Plane
 from faircut.linking.geometry.segments import Segments, single_parts
-from faircut.model.evaluator import components
+from faircut.model.network import components
 from faircut.reading.rows import Sheet
 from faircut.sources import LinkSource
 from faircut.text import counted
