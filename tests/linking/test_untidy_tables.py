@@ -156,8 +156,32 @@ def test_shapes_as_wkt(tmp_path):
     assert costs(load_tables(tmp_path, f"id,WKT\n{squares}", road, cost_column="cost")) == {"A B": 4, "B C": 4}
     listed = 'from,to,geom\nA,C,"LINESTRING (0.5 5.5, 2.5 5.5)"\n'
     assert costs(load_tables(tmp_path, f"id,WKT\n{squares}", listed)) == {"A C": 1}
-    with pytest.raises(InputError, match=r"row 5.*not valid WKT"):
-        load_tables(tmp_path, f'id,WKT\n{squares}D,"POLYGON ((1 5, 2"\n')
+    with pytest.raises(InputError, match=r"row 3.*not valid WKT"):
+        load_tables(tmp_path, f"id,WKT\n{squares}", road + '"LINESTRING (1 5, 2",1\n')
+
+
+@pytest.mark.parametrize(
+    ("shape", "reason"),
+    [
+        ("POINT (500000 4000000)", "unknown CRS"),
+        ("POLYGON ((1 5, 2", "not valid WKT in row 4"),
+        ("LINESTRING (1 5, 2 5)", "a line in row 4"),
+    ],
+)
+def test_regions_do_without_unusable_wkt_until_lines_need_it(tmp_path, shape, reason):
+    regions = f'id,WKT\nA,POINT (1 5)\nB,POINT (2 5)\nC,"{shape}"\n'
+    atlas = load_tables(tmp_path, regions, LINKS)
+    assert costs(atlas) == costs(load_tables(tmp_path, REGIONS, LINKS))
+    assert reason in notes(atlas) and "have no positions" in notes(atlas)
+    with pytest.raises(InputError, match=reason):
+        load_tables(tmp_path, regions, 'WKT\n"LINESTRING (1 5, 2 5)"\n')
+
+
+@pytest.mark.parametrize("regions", ["id\nA\nB\n*New Town East\n", "id,pop\nA,1\nB,2\n*New Town East,\n"])
+def test_a_last_row_that_starts_like_a_footnote_is_a_region_if_links_name_it(tmp_path, regions):
+    assert costs(load_tables(tmp_path, regions, "from,to\nA,B\nB,*New Town East\n"))["*New Town East B"] == 1
+    with pytest.raises(Undecided, match="the look of a note"):
+        load_tables(tmp_path, regions.replace("A", "Ash Vale"), "from,to\nAsh Vale,B\n")
 
 
 @pytest.mark.parametrize("suffix", WORKBOOKS)

@@ -50,7 +50,7 @@ def test_no_feature_is_skipped(areas, tmp_path, rewrite):
 @pytest.mark.parametrize(
     "third",
     [
-        None,
+        7,
         {"geometry": {"type": "Curve", "coordinates": [[8, 47], [8.1, 47]]}},
         {"geometry": {"type": "MultiLineString", "coordinates": [[[8, 47], [8.1, 47]], [[8, 47], [None, None]]]}},
         {"geometry": {"type": "MultiLineString", "coordinates": [[[8, 47], [8.1, 47]], None]}},
@@ -63,6 +63,16 @@ def test_a_feature_that_cannot_be_read_is_named(areas, tmp_path, third):
     data["features"][2] = third
     with pytest.raises(InputError, match=r"roads\.geojson, row 3"):
         linked(areas, tmp_path, data)
+
+
+def test_a_null_feature_is_left_out_and_named(tmp_path):
+    areas, lines = document(regions()), document(roads())
+    areas["features"].insert(1, None)
+    lines["features"].insert(0, None)
+    atlas = linked(faircut.load_map(saved(areas, tmp_path / "areas.geojson")), tmp_path, lines)
+    assert atlas.network.region_ids == tuple("ABCDEF") and pairs(atlas) == PAIRS
+    assert atlas.layers[0].features.index[0] == 2
+    assert "areas.geojson: null stands in place of a feature in row 2." in notes(atlas)
 
 
 def test_feature_ids_are_neither_changed_nor_invented(tmp_path):

@@ -8,6 +8,7 @@ import shapely
 from faircut.atlas.atlas import Atlas, Finding
 from faircut.linking.odd_rows import adds_up, number_table, which_rows
 from faircut.numeric import is_blank, is_number
+from faircut.reading.margins import starts_like_a_note
 from faircut.sources import RegionSource
 
 # One of three regions is often the sum of the other two, so that is only reported.
@@ -59,7 +60,7 @@ def _doubts(atlas: Atlas, fewest_parts: int) -> dict[str, str]:
         unlike = (len(lengths) == 1 and len(key) > max(lengths) + 1) or (coded and not any(map(str.isdigit, key)))
         if key.casefold().rstrip(":") in _SUMMARIES:
             doubts.setdefault(at, "the name of an average")
-        elif len(key.split()) > words + 1 and all(map(is_blank, cells.tolist())):
+        elif (len(key.split()) > words + 1 or starts_like_a_note(key)) and all(map(is_blank, cells.tolist())):
             doubts.setdefault(at, "the look of a note")
         elif unlike and numbers and not any(is_number(cells[column]) for column in numbers):
             doubts.setdefault(at, "no numbers, like a heading or a note")

@@ -23,7 +23,7 @@ from faircut.reading.json_text import JsonWalk, json_text, not_json, without_ext
 from faircut.reading.layers import Layer, OpenFile, Request, kind_of, tidy_table
 from faircut.reading.rows import Sheet, recoded
 from faircut.reading.vectors import read_layer
-from faircut.text import counted
+from faircut.text import counted, listed
 
 Members = dict[str, Any]
 
@@ -88,7 +88,11 @@ def _parsed(file: OpenFile, text: str) -> tuple[Features, list[Members]]:
 def _sheet(features: Features, headers: list[Members], request: Request) -> Sheet:
     table = tidy_table(features.table(request.name, request.wanted), request.name)
     crs = None if request.source.crs else _crs([header.get("crs") for header in headers], request.name)
-    return Sheet(request.name, table, np.array(features.shapes, dtype=object), crs)
+    sheet = Sheet(request.name, table, np.delete(np.array(features.shapes, dtype=object), features.nulls), crs)
+    if features.nulls:
+        sheet.table.index = np.delete(np.arange(1, len(features.ids) + 1), features.nulls)
+        sheet.note("left out", f"null stands in place of a feature in row {listed(at + 1 for at in features.nulls)}.")
+    return sheet
 
 
 def _crs(declared: list[Any], name: str) -> pyproj.CRS:

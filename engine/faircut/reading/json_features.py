@@ -29,6 +29,7 @@ class Features:
         self.properties: list[dict[str, Any]] = []
         self.ids: list[Any] = []
         self.shapes: list[shapely.Geometry | None] = []
+        self.nulls: list[int] = []
         self.is_esri = False
         self._vertices = 0
 
@@ -49,6 +50,9 @@ class Features:
         check_size(self.file.name, "vertices", self._vertices)
 
     def _parts(self, feature: Any) -> tuple[dict[str, Any], Any, Any]:
+        if feature is None:
+            self.nulls.append(len(self.ids))
+            return {}, None, None
         if not isinstance(feature, dict):
             raise BadFeature(f"{_shown(feature)} is not a feature")
         feature = {key.lower(): value for key, value in feature.items()}
@@ -116,12 +120,16 @@ class Features:
             raise InputError(f"{name}, {self.problem}. Mend it, or export the layer again.")
         names = list(dict.fromkeys(key for properties in self.properties for key in properties))
         check_size(name, "columns", len(names))
-        columns = {key: [properties.get(key) for properties in self.properties] for key in names}
+        rows = np.setdiff1d(np.arange(len(self.ids)), self.nulls).tolist()
+        columns, ids = (
+            {key: [self.properties[at].get(key) for at in rows] for key in names},
+            [self.ids[at] for at in rows],
+        )
         # Ids that only count the features are no attribute, unless the user asks for them.
-        counting = self.ids == list(range(len(self.ids))) and "id" not in map(str.lower, wanted)
-        if any(key is not None for key in self.ids) and not counting and "id" not in map(str.lower, names):
-            columns["id"] = self.ids
-        return pd.DataFrame({_text(key): _column(cells) for key, cells in columns.items()}, index=range(len(self.ids)))
+        counting = ids == rows and "id" not in map(str.lower, wanted)
+        if any(key is not None for key in ids) and not counting and "id" not in map(str.lower, names):
+            columns["id"] = ids
+        return pd.DataFrame({_text(key): _column(cells) for key, cells in columns.items()}, index=range(len(rows)))
 
 
 def as_list(given: Any) -> list[Any]:

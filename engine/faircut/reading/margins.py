@@ -75,6 +75,10 @@ def _joined(upper: list[Any], lower: list[Any]) -> list[Any]:
     return names
 
 
+def starts_like_a_note(text: str) -> bool:
+    return bool(_NOTE.match(text))
+
+
 def _is_plain_note(cells: list[Any]) -> bool:
     """A line that is no data wherever it stands: "Source: ..." on its own, or a rule of dashes."""
     marked = _NOTE.match(str(cells[0]))
@@ -98,11 +102,13 @@ def _end_of_data(rows: list[Row]) -> int:
         number, cells = rows[at]
         first, short = str(cells[0]), filled(cells) < usual
         marked, lone, more_words = _NOTE.match(first), filled(cells) == 1, len(first.split()) - words
-        # A name may start with an asterisk, but then its row is as full as the others.
-        if _is_plain_note(cells) or (marked and (lone or short or _is_announced(marked))):
+        after_gap = number > rows[at - 1][0] + 1
+        # A name may start with an asterisk, but then it follows the others, and has a full row or capitals.
+        unlike_a_name = (lone and after_gap) or (short and (after_gap or not first.istitle()))
+        if _is_plain_note(cells) or (marked and (unlike_a_name or _is_announced(marked))):
             end = at
         elif (more_words > 0 and lone and short) or (more_words > 2 and (lone or not any(map(is_number, cells)))):
-            end = at if number > rows[at - 1][0] + 1 else end
+            end = at if after_gap else end
         elif not lone:
             break
     return end

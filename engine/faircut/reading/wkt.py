@@ -9,13 +9,15 @@ import numpy as np
 import pyproj
 import shapely
 
+from faircut.arrays import Mask
 from faircut.errors import InputError
 from faircut.numeric import is_missing
 from faircut.reading.limits import check_size
 from faircut.reading.names import COORDINATE_NAMES, names_ends
 from faircut.reading.rows import Sheet
-from faircut.sources import JoinSource, LinkSource, Source
+from faircut.sources import JoinSource, LinkSource, RegionSource, Source
 
+NO_POSITIONS = "so the regions have no positions"
 _SHAPE = re.compile(r"(SRID=\d+;\s*)?((MULTI)?(POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s*Z?M?\s*(\(|EMPTY)", re.I)
 _SRID = re.compile(r"SRID=(\d+);", re.IGNORECASE)
 
@@ -44,9 +46,10 @@ def take_shapes(sheet: Sheet, source: Source) -> Sheet:
         bare = np.array([_SRID.sub("", text, count=1) or None for text in texts], dtype=object)
         shapes = shapely.force_2d(shapely.from_wkt(bare, on_invalid="fix"))
     broken = shapely.is_missing(shapes) & np.array(list(map(bool, texts)))
-    if placed and (broken.any() or not (crs or source.crs or _fit_degrees(shapes))):
-        problem = f"is not valid WKT in {sheet.rows(broken)}" if broken.any() else "is in an unknown CRS (--crs)"
-        sheet.note("notice", f"column {column!r} {problem}, so the regions are points, at their coordinates.")
+    # Regions can do without their shapes, since a table can still link them.
+    if (placed or isinstance(source, RegionSource)) and (problem := _unfit(sheet, source, shapes, broken, crs)):
+        outcome = "so the regions are points, at their coordinates" if placed else NO_POSITIONS
+        sheet.note("notice", f"column {column!r} {problem}, {outcome}.")
         return sheet
     if broken.any():
         raise InputError(
@@ -58,8 +61,14 @@ def take_shapes(sheet: Sheet, source: Source) -> Sheet:
     return sheet
 
 
-def _fit_degrees(shapes: np.ndarray) -> bool:
-    return not (np.abs(shapely.bounds(shapes)) > [360, 90, 360, 90]).any()
+def _unfit(sheet: Sheet, source: Source, shapes: np.ndarray, broken: Mask, crs: pyproj.CRS | None) -> str:
+    """Why these cannot be the table's shapes, or nothing."""
+    if broken.any():
+        return f"is not valid WKT in {sheet.rows(broken)}"
+    if isinstance(source, RegionSource) and (lines := shapely.get_dimensions(shapes) == 1).any():
+        return f"has a line in {sheet.rows(lines)}"
+    beyond_degrees = (np.abs(shapely.bounds(shapes)) > [360, 90, 360, 90]).any()
+    return "is in an unknown CRS (--crs)" if beyond_degrees and not (crs or source.crs) else ""
 
 
 def _shape_columns(sheet: Sheet) -> dict[str, str]:

@@ -13,6 +13,7 @@ from faircut.linking.link_costs import read_costs
 from faircut.linking.reprojection import parts_of, place, which_crs
 from faircut.numeric import is_blank
 from faircut.reading.rows import Sheet
+from faircut.reading.wkt import NO_POSITIONS
 from faircut.sources import LinkSource
 from faircut.text import counted
 
@@ -21,8 +22,9 @@ def read_lines(atlas: Atlas, sheet: Sheet, source: LinkSource) -> Floats:
     """Leave in the sheet only usable lines, in the map's CRS, and return their costs."""
     assert sheet.shapes is not None
     if shapely.is_missing(atlas.region_shapes).all():
+        causes = "".join(f"{finding.message} " for finding in atlas.findings if NO_POSITIONS in finding.message)
         raise InputError(
-            f"The regions have no positions, so the lines of {sheet.name} cannot be laid over them. "
+            f"The regions have no positions, so the lines of {sheet.name} cannot be laid over them. {causes}"
             "Give the regions lon and lat columns, or list the links in a from/to table."
         )
     shapes, sheet.shapes = sheet.shapes, parts_of(sheet.shapes, 1)
