@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from faircut.arrays import Floats
 from faircut_app.map.canvas import MapCanvas
+from faircut_app.map.clearance import Clearance
 from faircut_app.map.framing import result_bounds, view_of
 
 # A frame is kept for another result that fits in it, unless that could be shown this many times larger.
@@ -19,6 +20,7 @@ class Camera:
         self._answer: object = None
 
     def reset(self) -> None:
+        """Call this once the canvas has the new map."""
         self.canvas.fit()
         self._following, self._framed, self._answer = True, None, None
 
@@ -34,8 +36,15 @@ class Camera:
             self._answer = answer
             if canvas.fitted or (bounds is not None and not self._shows(bounds)):
                 self.frame_result()
-        elif self._following and (bounds is None or not self._shows(bounds)):
+        elif self._following and not self._suits(bounds):
             self._frame(bounds)
+
+    def _suits(self, bounds: Floats | None) -> bool:
+        """Marking the outbreak must not move the map, so only a result's legend asks for room."""
+        canvas, scene, look = self.canvas, self.canvas.scene, self.canvas.look
+        if scene and look and look.title and not Clearance.of(scene, look).is_clear(canvas.view):
+            return False
+        return canvas.framed is None if bounds is None else self._shows(bounds)
 
     def _bounds(self) -> Floats | None:
         scene, look = self.canvas.scene, self.canvas.look

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 
 from faircut.arrays import Floats
 from faircut_app.map import colours, shapes, symbols
+from faircut_app.map.clearance import Clearance
 from faircut_app.map.frames import Frames, Request
 from faircut_app.map.framing import view_of
 from faircut_app.map.furniture import draw_furniture
@@ -59,6 +60,7 @@ class MapCanvas(QWidget):
         self.drag, self.brush_radius = Drag.PAN, 14
         self.fitted, self._moved = True, False
         self.framed: Floats | None = None
+        self._clearance: Clearance | None = None
         self._dragging: Drag | None = None
         self._stroke: list[Floats] = []
         self._pointer: Floats | None = None
@@ -83,7 +85,9 @@ class MapCanvas(QWidget):
         self.frame(None)
 
     def frame(self, bounds: Floats | None) -> None:
+        """Room is made for the legend as it is now, so that the map holds still under later edits."""
         self.framed = bounds
+        self._clearance = Clearance.of(self.scene, self.look) if self.scene and self.look else None
         self._set_view(self.view, fitted=True)
 
     def zoom(self, factor: float, pixel: Floats | None = None) -> None:
@@ -116,7 +120,9 @@ class MapCanvas(QWidget):
     def _set_view(self, view: View, fitted: bool = False) -> None:
         self.fitted = fitted
         size = self.width(), self.height()
-        self.view = view_of(self.scene, self.framed, *size) if fitted and self.scene else view.resized(*size)
+        if fitted and self.scene:
+            view = view_of(self.scene, self.framed, *size, self._clearance)
+        self.view = view.resized(*size)
         if self.scene and self.look:
             self.frames.want(Request(self.scene, self.look, self.view, current_theme(), self.devicePixelRatioF()))
         self.moved.emit()

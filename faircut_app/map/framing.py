@@ -8,6 +8,7 @@ import numpy as np
 
 from faircut.arrays import Floats, Ints
 from faircut.atlas.closure_list import MANY_CLOSURES
+from faircut_app.map.clearance import Clearance
 from faircut_app.map.look import Look
 from faircut_app.map.scene import Scene, padded
 from faircut_app.map.view import View
@@ -65,15 +66,17 @@ def _with_context(scene: Scene, bounds: Floats) -> Floats:
     return np.concatenate([np.maximum(grown[:2], low), np.minimum(grown[2:], high)])
 
 
-def view_of(scene: Scene, bounds: Floats | None, width: int, height: int) -> View:
+def view_of(scene: Scene, bounds: Floats | None, width: int, height: int, clearance: Clearance | None = None) -> View:
     """Fit a box, or the whole map if that is hardly smaller."""
     whole = View.beside_legend(scene.bounds, width, height)
     view = whole if bounds is None else View.beside_legend(bounds, width, height)
-    return view if view.scale > _LEAST_GAIN * whole.scale else whole
+    if bounds is None or view.scale <= _LEAST_GAIN * whole.scale:
+        view, bounds = whole, scene.bounds
+    return clearance.fit(view, bounds) if clearance else view
 
 
 def result_view(scene: Scene, look: Look, width: int, height: int) -> View:
-    return view_of(scene, result_bounds(scene, look), width, height)
+    return view_of(scene, result_bounds(scene, look), width, height, Clearance.of(scene, look))
 
 
 def close_ups(scene: Scene, look: Look, width: int, height: int, most: int = 4) -> list[CloseUp]:

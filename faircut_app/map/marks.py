@@ -33,11 +33,19 @@ def _selection_marks(sheet: Sheet) -> list[Mark]:
     """A selected region brings out its own closures, however many there are elsewhere."""
     look, network = sheet.look, sheet.look.atlas.network
     links = look.selected_links
-    if sheet.drawn.thinned_marks and look.closures is not None:
-        closed = look.closures.links
-        theirs = np.isin(network.tails[closed], look.selected) | np.isin(network.heads[closed], look.selected)
-        if theirs.any() and not len(links):
-            return [Mark(closed[theirs], "Selected closure", colours.SELECTED, True, asked_for=True)]
+
+    def theirs(among: Ints) -> Ints:
+        return among[np.isin(network.tails[among], look.selected) | np.isin(network.heads[among], look.selected)]
+
+    if sheet.drawn.thinned_marks and not len(links):
+        if look.closures is None:
+            marks = [
+                replace(mark, links=theirs(mark.links), label=f"Selected: {mark.label}", asked_for=True)
+                for mark in look.marks
+            ]
+        else:
+            marks = [Mark(theirs(look.closures.links), "Selected closure", colours.SELECTED, True, asked_for=True)]
+        return [mark for mark in marks if len(mark.links)]
     return [Mark(links, "Selected link", colours.SELECTED, weight=1.4, asked_for=True)] if len(links) else []
 
 

@@ -100,7 +100,9 @@ def _thin(sheet: Sheet, at: int, features: Mask) -> Generator[None, None, bool]:
     yield
     # Short links count as longer than they are, or a wide view would be all specks. A result needs none of those.
     kept = order[np.cumsum(np.maximum(lengths[order], 4 * _LONG)) <= most]
-    if sheet.look.closures is not None and np.median(lengths[kept]) < _LONG:
+    look = sheet.look
+    # Where marked links have no numbers, as in a comparison, these would pass for them.
+    if look.title and len(kept) and (look.closures is None or np.median(lengths[kept]) < _LONG):
         kept = kept[:0]
     features[:] = False
     features[scene.link_features[links[kept]]] = True

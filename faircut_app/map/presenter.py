@@ -29,12 +29,12 @@ _COORDINATES_FROM_CORNER = (170, 20)
 
 
 class MapPresenter(QObject):
-    """`note` says what the map is leaving out, and why."""
+    """`note` says what the map is leaving out, and why. While it `holds_still`, it does not move to new results."""
 
     def __init__(self, document: Document, canvas: MapCanvas) -> None:
         super().__init__(canvas)
         self.document, self.canvas = document, canvas
-        self.any_link = False
+        self.any_link = self.holds_still = False
         self.camera, self.basemap = Camera(canvas), Feed(canvas)
         self.note, self.coordinates = floating_label(canvas, small=True), floating_label(canvas, small=True)
         self.details = floating_label(canvas)
@@ -79,7 +79,7 @@ class MapPresenter(QObject):
         look.basemap = self.basemap.source
         self.canvas.show_look(scene, look)
         # Each click in What if changes the result, and the link just clicked must stay under the pointer.
-        if not self.any_link and not (shown and shown.title == "What if"):
+        if not (self.any_link or self.holds_still) and not (shown and shown.title == "What if"):
             self.camera.follow(answer)
 
     def colour_by(self, choice: ColourBy | None) -> None:
@@ -141,6 +141,7 @@ class MapPresenter(QObject):
         self._hover(None)
         self._unpin()
         self.coloured_by = None
+        self.refresh()
         self.camera.reset()
         self.refresh()
 

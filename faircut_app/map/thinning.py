@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from faircut.arrays import Ints, Mask
+from faircut_app.map import shapes
 from faircut_app.map.sheet import Sheet
 from faircut_app.map.styles import Mark
 
@@ -18,6 +19,7 @@ _MOST_LIGHT = 600
 # The most that are drawn as fine lines, or else the most pixels of those.
 _MOST_FINE, _MOST_FINE_INK = 150, 30_000
 _DEAREST, _LEAST_PIXELS = 12, 14
+_BEST, _SIGNS_APART = "the dearest", 30
 
 
 @dataclass(frozen=True)
@@ -42,13 +44,28 @@ def choices(sheet: Sheet, marks: list[Mark]) -> Generator[None, None, list[Choic
         yield
     if not all(choice.whole for choice in chosen):
         for at, choice in enumerate(chosen):
-            chosen[at] = (
-                _choose(sheet, choice.mark, dearest, hold_back=True)
-                if choice.whole and not choice.mark.asked_for
-                else choice
-            )
+            if choice.whole and not choice.mark.asked_for:
+                chosen[at] = _choose(sheet, choice.mark, dearest, hold_back=True)
+            yield
+    if any(not choice.whole and (choice.which == _BEST or not len(choice.bold)) for choice in chosen):
+        for at, choice in enumerate(chosen):
+            mark = choice.mark
+            if mark.weight >= 1 and not mark.asked_for and not sheet.look.numbers_of(mark.links).any():
+                chosen[at] = _scattered(sheet, mark, dearest)
             yield
     return chosen
+
+
+def _scattered(sheet: Sheet, mark: Mark, most: int) -> Choice:
+    """The dearest in several places. No cordon stands for links with no numbers, so some show at any zoom."""
+    scene, view, network = sheet.scene, sheet.view, sheet.look.atlas.network
+    links = mark.links[view.sees(scene.link_bounds[mark.links])]
+    if len(links) <= _DEAREST:
+        return Choice(mark, links, links[:0])
+    away = ~sheet.in_sight(view.to_pixels(scene.places[links]))
+    links = links[np.lexsort([-network.costs[links], away])]
+    apart = np.sort(shapes.distinct(view.to_pixels(np.nan_to_num(scene.places[links])), _SIGNS_APART))
+    return Choice(mark, links[apart[:most]], links[:0], _BEST)
 
 
 def _choose(sheet: Sheet, mark: Mark, dearest: int, hold_back: bool) -> Choice:
@@ -73,7 +90,7 @@ def _choose(sheet: Sheet, mark: Mark, dearest: int, hold_back: bool) -> Choice:
     top = near & np.isin(ranks, np.unique(ranks[near])[:dearest])
     if top.any() and not scene.crossings[links[top]].all() and np.median(lengths[top]) < _LEAST_PIXELS:
         top[:] = False
-    best = "the dearest" if mark.weight >= 1 else "a few"
+    best = _BEST if mark.weight >= 1 else "a few"
     if mark.asked_for or ((count <= _MOST_FINE or ink <= _MOST_FINE_INK) and not hold_back):
         top &= mark.weight >= 1
         return Choice(mark, links[top], links[~top], best)

@@ -126,6 +126,7 @@ def test_many_closures_become_a_cordon_and_come_back_on_selection(user, tmp_path
     assert set(drawn(user).links[-2]) == {atlas.network.links_between(key, "r11-11")[0] for key in user.goal.outbreak}
     user.click(details.listings.buttons[0])
     assert details.closures.rows.rowCount() == 423
+    user.document.select()
     unequal = Overlay((Emphasis(plan.closed[:100], "Fewer"), Emphasis(plan.closed[100:], "More")), closures=False)
     user.document.show(replace(user.document.shown, overlay=unequal))
     user.wait()
