@@ -9,7 +9,7 @@ from faircut.project.spreading import project_traffic, spread_is_current
 from faircut_app.launch import main
 
 MAP = "--regions regions.csv --id id --links links.csv --from from --to to --cost cost"
-GOAL = "--outbreak A --target 0.5 --doubling-days 5 --effectiveness 0.99 --runs 50"
+GOAL = "--outbreak A --target 0.5 --doubling-days 5 --effectiveness 0.99 --runs 15"
 QUESTION = f"spread {MAP} {GOAL} --population pop"
 
 

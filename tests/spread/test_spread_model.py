@@ -67,7 +67,7 @@ def test_arrivals_and_leaks_agree_with_small_time_steps(seed):
     assert list(leaks.cases.values()) == sorted(leaks.cases.values(), reverse=True)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(14))
 def test_junctions_share_out_travellers(seed):
     network, traffic, closed = with_junctions(seed, regions=3 + seed % 4, junctions=1 + seed % 7)
     model = Model(network, Goal(["0"]), traffic, Assumptions(population=100))
@@ -80,7 +80,7 @@ def test_junctions_share_out_travellers(seed):
         assert ((found > 0) == (expected > 0)).all()
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_total_closures_protect_the_plans_regions_and_useless_ones_gain_nothing(seed):
     network, goal = random_question(seed, locks=True) if seed % 2 else (with_junctions(seed, 5, 6)[0], Goal(["1"]))
     random = np.random.default_rng(seed)

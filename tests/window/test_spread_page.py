@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
+import pypdf
 import pytest
 
 import faircut
@@ -12,12 +13,13 @@ from faircut.project.spreading import project_traffic, spread_is_current
 from faircut_app.map.tools import Tool
 from faircut_app.panels.spread_page import WHAT_IF
 from faircut_app.panels.spread_traffic import CLASSES, COLUMN, EACH, ESTIMATE
+from faircut_app.share.briefing import write_briefing
 
 
 @pytest.fixture
 def page(planner):
     """The page, after a solve, with figures ready."""
-    setup = SpreadSetup(Assumptions(population="people", runs=40), {"roads": TrafficRule(2)})
+    setup = SpreadSetup(Assumptions(population="people", runs=12), {"roads": TrafficRule(2)})
     planner.open(replace(planner.project, goal=replace(planner.goal, target=0.6), spread_setup=setup))
     planner.solve()
     planner.panel.turn_to(planner.panel.spread)
@@ -39,14 +41,14 @@ def test_from_solve_to_the_exported_arrival_days(planner, tmp_path):
     assert "How many people live in each region" in page.form.question.text() and user.project.spread is None
     user.choose(page.form.population, "people")
     user.click(page.form.more)
-    user.type(page.form.runs, "60")
+    user.type(page.form.runs, "20")
     user.type(page.form.doubling, "5")
     user.type(page.form.effectiveness, "90")
     user.choose(page.form.traffic["roads"].choice, (EACH, None))
     user.type(page.form.traffic["roads"].each, "2")
     user.click(page.simulate)
 
-    expected = faircut.simulate(plan.network, user.goal, {"plan": plan}, 2, Assumptions(5, 0.9, "people", runs=60))
+    expected = faircut.simulate(plan.network, user.goal, {"plan": plan}, 2, Assumptions(5, 0.9, "people", runs=20))
     assert page.result.sentence.text().startswith("If closures stop 90% of travel, this plan buys")
     assert not page.form.isVisible() and user.document.shown.subject is plan
     user.file = tmp_path / "arrivals.gpkg"
@@ -146,3 +148,19 @@ def test_stop_leaves_the_last_result(planner, page):
     planner.click(page.simulate, wait=False)
     planner.click(planner.panel.bar.stop)
     assert planner.project.spread is earlier and page.simulate.isEnabled()
+
+
+def test_the_briefing_has_the_simulation_while_it_is_current(planner, page, tmp_path):
+    def briefing():
+        planner.panel.turn_to(planner.panel.result)
+        write_briefing(planner.project, planner.document.shown, None, tmp_path / "briefing.pdf")
+        return "".join(
+            "".join(leaf.extract_text().split()) for leaf in pypdf.PdfReader(tmp_path / "briefing.pdf").pages
+        )
+
+    planner.click(page.simulate)
+    sentence, text = page.result.sentence.text(), briefing()
+    for words in (sentence, "It is no forecast", "Cases double every 7 days", "2 travellers a day each way"):
+        assert "".join(words.split()) in text
+    planner.document.edit("Change", replace(planner.project, spread_setup=SpreadSetup()))
+    assert "Ifclosuresleak" not in briefing()

@@ -15,7 +15,8 @@ from faircut.arrays import Floats, Ints, Mask, chunks
 from faircut.control import Control
 from faircut.errors import InputError
 from faircut.model import Network
-from faircut.model.evaluator import components, reached
+from faircut.model.evaluator import reached
+from faircut.model.network import components
 
 _CELLS_AT_ONCE = 1_000_000
 # Every two regions beside one web of junctions exchange travellers, so the work grows as their number squared.

@@ -88,7 +88,8 @@ def longer(delay: float, odds: float, scaled_draw: float) -> float:
     """ln(1 + odds (exp(x) - 1)) for x = rE/f, and never less than the `delay` with nothing closed."""
     if scaled_draw > 30:
         return max(delay, scaled_draw + math.log(odds))
-    grown = odds * math.expm1(scaled_draw)
+    # The plain functions are much quicker, and lose precision only near zero.
+    grown = odds * (math.exp(scaled_draw) - 1 if scaled_draw > 1e-3 else math.expm1(scaled_draw))
     return max(delay, math.log(1 + grown) if grown > 0.01 else math.log1p(grown))
 
 
