@@ -40,6 +40,25 @@ def test_geojson_names_the_real_road_and_where_to_close_it(tmp_path):
     assert shapely.geometry.shape(feature["geometry"]).distance(shapely.Point(8.2, 47.04)) < 1e-4
 
 
+def test_the_fields_of_the_first_release_keep_their_positions(tmp_path):
+    atlas = load(tmp_path, links="from,to,cost,ref\nA,C,1,x\n")
+    plan = faircut.evaluate(atlas.network, GOAL, [0])
+    faircut.export_closures(atlas, plan, tmp_path / "cut.csv")
+    faircut.export_regions(atlas, GOAL, plan, tmp_path / "regions.csv")
+    closures, areas = ((tmp_path / name).read_text(encoding="utf-8-sig") for name in ("cut.csv", "regions.csv"))
+    ours = "from,to,from_name,to_name,cost,layer,row,link,close_lon,close_lat"
+    assert closures.startswith(f"{ours},source_from,source_to,source_cost,ref,")
+    assert areas.startswith("id,name,status,groups,code,")
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_an_export_may_replace_an_empty_file(tmp_path, suffix):
+    atlas, path = load(tmp_path), tmp_path / f"cut{suffix}"
+    path.touch()
+    faircut.export_closures(atlas, faircut.evaluate(atlas.network, GOAL, [0]), path)
+    assert pyogrio.read_info(path, layer=0)["features"] == 1
+
+
 def test_geojson_is_cut_at_the_antimeridian(tmp_path):
     atlas = load(tmp_path, regions(west=179.85), "from,to,cost\nA,C,1\n")
     faircut.export_closures(atlas, faircut.evaluate(atlas.network, GOAL, [0]), tmp_path / "cut.geojson")

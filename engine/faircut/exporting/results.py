@@ -25,6 +25,8 @@ from faircut.reading.rows import distinct_names
 
 # Names that GIS formats keep for themselves.
 _RESERVED = ("fid", "geom", "geometry")
+# These follow the user's columns, so that a script that goes by position finds those where version 0.1 put them.
+_TRAILING = ("closure_no", "closure", "cost_unit", "unlinked")
 
 
 def export_closures(atlas: Atlas, result: Plan | Lottery, path: str | Path, warn: Warn | None = None) -> None:
@@ -141,6 +143,7 @@ def _beside(atlas: Atlas, own: Mapping[str, Any], source: pd.DataFrame, shapes: 
     taken = [*own, *_RESERVED]
     wanted = [f"source_{name}" if str(name).casefold() in taken else str(name) for name in source.columns]
     table = pd.concat([pd.DataFrame(own), source.set_axis(distinct_names(wanted, taken), axis=1)], axis=1)
+    table = table[sorted(table.columns, key=lambda name: name in _TRAILING and name in own)]
     return gpd.GeoDataFrame(table, geometry=gpd.array.from_shapely(shapes, atlas.shapes.crs))
 
 
