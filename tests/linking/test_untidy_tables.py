@@ -250,3 +250,7 @@ def test_one_stray_byte_does_not_spoil_the_rest(tmp_path):
     path = tmp_path / "regions.csv"
     path.write_bytes("id\nSégou\nKéniéba\n".encode() + "Béla\n".encode("cp1252"))
     assert faircut.load_map(path).network.ids == ("Ségou", "Kéniéba", "Béla")
+
+
+def test_an_island_with_a_long_name_is_no_note(tmp_path):
+    assert load_tables(tmp_path, "id\nA\nB\nC\nIsle of Man\n", LINKS).network.ids[-1] == "Isle of Man"

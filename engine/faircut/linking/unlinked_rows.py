@@ -13,6 +13,7 @@ from faircut.sources import RegionSource
 
 # One of three regions is often the sum of the other two, so that is only reported.
 _PARTS_TO_ASK = 3
+_WORDS_IN_A_NAME = 4
 _NEARLY = 0.002
 _SUMMARIES = {"average", "mean", "median", "mittelwert", "durchschnitt", "moyenne", "promedio", "média", "среднее"}
 
@@ -60,8 +61,15 @@ def _doubts(atlas: Atlas, fewest_parts: int) -> dict[str, str]:
         unlike = (len(lengths) == 1 and len(key) > max(lengths) + 1) or (coded and not any(map(str.isdigit, key)))
         if key.casefold().rstrip(":") in _SUMMARIES:
             doubts.setdefault(at, "the name of an average")
-        elif (len(key.split()) > words + 1 or starts_like_a_note(key)) and all(map(is_blank, cells.tolist())):
+        elif _reads_as_a_note(key, words) and all(map(is_blank, cells.tolist())):
             doubts.setdefault(at, "the look of a note")
         elif unlike and numbers and not any(is_number(cells[column]) for column in numbers):
             doubts.setdefault(at, "no numbers, like a heading or a note")
     return {ids[at]: f"{ids[at]!r} has no links, no place, and {doubts[at]}" for at in sorted(doubts)}
+
+
+def _reads_as_a_note(key: str, usual_words: int) -> bool:
+    """A name may be longer than the others, but then it ends in a capitalised word, as "Isle of Man" does."""
+    words = key.split()
+    like_a_name = len(words) <= _WORDS_IN_A_NAME and words[0].istitle() and words[-1].istitle()
+    return starts_like_a_note(key) or (len(words) > usual_words + 1 and not like_a_name)
