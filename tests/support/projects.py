@@ -61,6 +61,8 @@ def plain(value):
     if isinstance(value, pd.DataFrame | pd.Series):
         cells = {name: plain(column.tolist()) for name, column in pd.DataFrame(value).items()}
         return getattr(value, "crs", None), value.index.tolist(), list(cells.items())
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | list | tuple):
         return [plain(item) for item in value]
     if isinstance(value, shapely.Geometry):
