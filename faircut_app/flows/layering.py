@@ -81,7 +81,7 @@ def commit(space: Workspace, title: str, changed: Changed, news: str = "", *offe
     # Only the map and the goal are taken: anything else may have moved on while the edit ran.
     after = before.moved(changed.project.atlas, changed.project.goal)
     document.edit(title, after)
-    news = " ".join(filter(None, [news or difference(before, after), _results_lost(before, after)]))
+    news = " ".join(filter(None, [news or difference(before, after), results_lost(before, after)]))
     if changed.losses:
         space.banner.problem("\n".join(filter(None, [news, *changed.losses])), ("Undo", document.history.undo))
     elif news:
@@ -108,7 +108,7 @@ def difference(before: Project, after: Project) -> str:
     return " ".join(sentences)
 
 
-def _results_lost(before: Project, after: Project) -> str:
+def results_lost(before: Project, after: Project) -> str:
     lost = [word for part, word in _RESULTS.items() if getattr(before, part) and not getattr(after, part)]
     if len(lost) > 1:
         return f"The {listed(lost)} no longer apply; Undo brings them back."

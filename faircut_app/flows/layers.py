@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
 from typing import Any
 
 from faircut.errors import FairCutError, Undecided
@@ -9,11 +10,32 @@ from faircut.linking.catalogue import file_state, layer_names, source_of
 from faircut.project import editing
 from faircut.project.state import Project
 from faircut.reading.files import main_file
-from faircut.text import without_flags
+from faircut.text import listed, without_flags
 from faircut_app.dialogs import asking
 from faircut_app.dialogs.layer_settings import LayerDialog
-from faircut_app.flows.layering import commit, difference, run_edit, still_current
+from faircut_app.flows.layering import commit, difference, results_lost, run_edit, still_current
 from faircut_app.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class _Round:
+    """Layers that are read in turn. Each message replaces the last, so it tells all that happened since `start`."""
+
+    start: Project
+    done: tuple[str, ...] = ()
+    waiting: tuple[str, ...] = ()
+    missing: str = ""
+
+    def told(self, now: Project, before: Project) -> str:
+        """Results that the last step dropped are named when it is committed."""
+        read = f"Read {listed(self.done)} again." if self.done else ""
+        return " ".join(
+            filter(None, [read, difference(self.start, now), results_lost(self.start, before), self.missing])
+        )
+
+    @property
+    def left(self) -> str:
+        return f"Reload again for {listed(self.waiting)}." if self.waiting else ""
 
 
 class Layers:
@@ -43,9 +65,14 @@ class Layers:
     def reload_changed(self) -> None:
         """Reload every layer whose file has changed, each as a step of its own."""
         atlas = self.document.project.atlas
-        changed = [name for name in layer_names(atlas) if file_state(atlas, name) == "changed"]
+        states = {name: file_state(atlas, name) for name in layer_names(atlas)}
+        changed = tuple(name for name, state in states.items() if state == "changed")
+        gone = [name for name, state in states.items() if state == "missing"]
+        missing = f"Found no file for {listed(gone)}; the project's own copy is still in use." if gone else ""
         if changed:
-            self._read_again("Reload a layer", changed[0], {}, changed[1:])
+            self._read_again("Reload a layer", changed[0], {}, _Round(self.document.project, (), changed[1:], missing))
+        elif missing:
+            self.space.banner.problem(f"{missing} A layer's ⋯ menu can give it another file.")
         else:
             self.space.banner.news("No layer's file has changed since it was read.")
 
@@ -63,23 +90,26 @@ class Layers:
     def restore_links(self) -> None:
         run_edit(self.space, "Bring back deleted links", editing.restore_links)
 
-    def _read_again(self, title: str, name: str, settings: dict[str, Any], waiting: list[str] | None = None) -> None:
+    def _read_again(self, title: str, name: str, settings: dict[str, Any], so_far: _Round | None = None) -> None:
         before = self.document.project
+        earlier = so_far or _Round(before)
+        this = replace(earlier, done=(*earlier.done, name))
 
         def news(after: Project) -> str:
-            return f"Read {name} again. {difference(before, after)}".strip()
+            return f"{this.told(after, before)} {this.left}".strip()
 
         def refuse(error: FairCutError) -> None:
             if isinstance(error, Undecided):
                 self.configure(name, settings, error)
             else:
                 offer = ("Change its settings…", lambda: self.configure(name, settings, error))
-                self.space.banner.problem(f"{name} is as it was. {without_flags(str(error))}", offer)
+                lines = earlier.told(before, before), f"{name} is as it was. {without_flags(str(error))}", this.left
+                self.space.banner.problem("\n".join(filter(None, lines)), offer)
 
         def go_on(changed: editing.Changed) -> None:
             # What was lost must be read before another message takes its place.
-            if waiting and not changed.losses:
-                self._read_again(title, waiting[0], {}, waiting[1:])
+            if this.waiting and not changed.losses:
+                self._read_again(title, this.waiting[0], {}, replace(this, waiting=this.waiting[1:]))
 
         run_edit(
             self.space,
