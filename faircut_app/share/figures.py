@@ -28,6 +28,8 @@ from faircut_app.theme import LIGHT
 _WIDE, _HALF = (860, 620), (440, 380)
 _GUTTER, _MOST_CLOSE_UPS = 10, 4
 _ZOOM_THAT_LOSES_A_READER = 3
+# Any closer, and a close-up would show too little around its closures to tell where they are.
+_MOST_ENLARGED = 6
 _TAB = 17
 
 
@@ -47,8 +49,11 @@ class Figures:
         self._placed = bool(len(scene.parts))
         self._view = result_view(scene, self._look, *_WIDE)
         knots = close_ups(scene, self._look, *_WIDE, _MOST_CLOSE_UPS) if self._placed else []
-        details = filter(None, map(self._detail, knots))
-        self._details = dict(zip(ascii_uppercase, details, strict=False))
+        # Two knots of long links may lie around one place, and the first has the dearer.
+        details: dict[str, _Detail] = {}
+        for detail in filter(None, map(self._detail, knots)):
+            details.setdefault(detail.caption, detail)
+        self._details = dict(zip(ascii_uppercase, details.values(), strict=False))
 
     def overview(self) -> str:
         if not self._placed:
@@ -96,6 +101,7 @@ class Figures:
         places = places[knot.view.sees(places)]
         bounds = padded(np.concatenate([places.min(axis=0), places.max(axis=0)]), _HALF[1] / 3 / knot.view.scale)
         view, insides = View.fitting(bounds, *_HALF, margin=60), closures.insides[chosen]
+        view = replace(view, scale=min(view.scale, _MOST_ENLARGED * self._view.scale))
         seen = insides[view.sees(scene.anchors[insides])]
         if not len(seen) and not scene.crossings[closures.links[chosen]].any():
             return None
