@@ -106,8 +106,10 @@ class OutbreakStep(QWidget):
             if part in entry
         )
         self._matches = list(dict.fromkeys(islice(found, 3 * _MOST_MATCHES)))[:_MOST_MATCHES] if wanted else []
-        names = ((network.names[at], network.ids[at]) for at in self._matches)
-        self._suggestions.setStringList([name if name == key else f"{name} ({key})" for name, key in names])
+        names = ((network.names[at], region_names(network)[at], network.ids[at]) for at in self._matches)
+        self._suggestions.setStringList(
+            [title if title != name or name == key else f"{name} ({key})" for name, title, key in names]
+        )
         if self._matches:
             self._completer.complete()
         else:

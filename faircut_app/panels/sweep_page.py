@@ -13,6 +13,7 @@ from faircut.analysis.sentences import closures_sentence, sweep_sentence
 from faircut.analysis.sweep import Sweep, sweep
 from faircut.linking.outbreaks import read_outbreaks
 from faircut.model import evaluate
+from faircut.model.namesakes import region_names
 from faircut.project.state import Project, SweepRecord
 from faircut.text import amount, counted, listed, percent
 from faircut_app.dialogs import asking
@@ -108,7 +109,9 @@ class SweepPage(Page):
         network, results = found.network, found.results
 
         def outbreak(at: int) -> str:
-            return listed((network.names[region] for region in network.positions(results[at].scenario.outbreak)), 3)
+            return listed(
+                (region_names(network)[region] for region in network.positions(results[at].scenario.outbreak)), 3
+            )
 
         columns = [
             Column("Outbreak", outbreak),

@@ -6,6 +6,7 @@ from collections.abc import Set
 from functools import partial
 
 from faircut.analysis.trial import Trial, try_closures
+from faircut.atlas.naming import link_title
 from faircut.errors import FairCutError
 from faircut.linking.closures import read_closures
 from faircut.model import Lottery
@@ -86,7 +87,7 @@ class WhatIfPage(Page):
         """Open the links if any of them is closed, and close them otherwise."""
         project, sketch = self.document.project, self._sketch()
         if locked := links & project.goal.locks.already_closed:
-            name = project.network.link_name(min(locked))
+            name = link_title(project.atlas, min(locked))
             self.space.banner.problem(f"{name} is locked as already closed. Unlock it to open it.")
         elif opened := sketch.closed & links:
             self._edit(f"Open {counted(len(opened), 'link')}", sketch.closed - opened, sketch.start)

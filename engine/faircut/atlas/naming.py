@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterable
 from weakref import WeakKeyDictionary
 
@@ -10,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from faircut.atlas.atlas import Atlas, LinkLayer
-from faircut.model import Network
+from faircut.model.namesakes import columns_called, region_names, tidy_texts
 
 # Whole column names, the most telling first.
 _ROAD_COLUMNS = (
@@ -21,39 +20,9 @@ _CLASS_COLUMNS = (
     *("highway", "fclass", "road_class", "road_type", "roadtype", "railway", "waterway"),
     *("class", "mode", "type", "category", "kind"),
 )
-_PARENT_COLUMNS = (
-    *("state", "state_name", "stusps", "province", "country", "iso3", "iso_a3", "admin", "adm1_en", "adm0_en"),
-    *("name_1", "name_0", "region", "county", "district", "borough"),
-)
 
-_region_names: WeakKeyDictionary[Network, tuple[str, ...]] = WeakKeyDictionary()
 _road_names: WeakKeyDictionary[LinkLayer, np.ndarray] = WeakKeyDictionary()
 _road_classes: WeakKeyDictionary[LinkLayer, np.ndarray] = WeakKeyDictionary()
-
-
-def region_names(network: Network) -> tuple[str, ...]:
-    """A name for each node. Namesakes add their state or country, as in "Cook (Illinois)", or else their id."""
-    if network not in _region_names:
-        _region_names[network] = _told_apart(network)
-    return _region_names[network]
-
-
-def _told_apart(network: Network) -> tuple[str, ...]:
-    if len(set(network.names)) == network.node_count:
-        return network.names
-    names, namesakes = list(network.names), defaultdict(list)
-    for node, name in enumerate(names):
-        namesakes[name].append(node)
-    parents = [
-        [*_texts(cells), *[""] * network.transit_count] for cells in _columns(network.attributes, _PARENT_COLUMNS)
-    ]
-    for name, nodes in namesakes.items():
-        if len(nodes) > 1:
-            choices = ([parent[node] for node in nodes] for parent in parents)
-            telling = (words for words in choices if all(words) and len(set(words)) == len(nodes))
-            for node, word in zip(nodes, next(telling, [network.ids[node] for node in nodes]), strict=True):
-                names[node] = f"{name} ({word})".strip()
-    return tuple(names)
 
 
 def road_names(layer: LinkLayer) -> np.ndarray:
@@ -103,23 +72,8 @@ def titled(road: str, one: str, other: str) -> str:
     return f"{road}: {one} – {other}" if road else f"{one} – {other}"
 
 
-def _columns(table: pd.DataFrame, wanted: Iterable[str]) -> list[pd.Series]:
-    present = {str(column).strip().casefold(): column for column in table.columns}
-    return [table[present[key]] for name in wanted if (key := name.strip().casefold()) in present]
-
-
 def _first_filled(table: pd.DataFrame, wanted: Iterable[str]) -> np.ndarray:
     filled = np.full(len(table), "", dtype=object)
-    for cells in _columns(table, wanted):
-        filled = np.where(filled == "", _texts(cells), filled)
+    for cells in columns_called(table, wanted):
+        filled = np.where(filled == "", tidy_texts(cells), filled)
     return filled
-
-
-def _texts(cells: pd.Series) -> np.ndarray:
-    """Cells as tidy text. A road number that was stored as 66.0 reads 66."""
-    try:
-        codes, values = pd.factorize(cells)
-    except TypeError:  # GeoJSON's cells may be lists.
-        codes, values = pd.factorize(cells.map(str, na_action="ignore"))
-    words = [f"{value:.15g}" if isinstance(value, float) else " ".join(str(value).split()) for value in values]
-    return np.array([*words, ""], dtype=object)[codes]
