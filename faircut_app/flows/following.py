@@ -14,6 +14,7 @@ from faircut.model import Plan
 from faircut.project.kept import KeptResult, suggested_name
 from faircut.project.state import Project
 from faircut.solvers.api import prepare_run
+from faircut.solvers.kernels.jit import interpreting
 from faircut.solvers.methods import LOTTERY_METHODS, SOLVE_METHODS
 from faircut_app.document import Shown
 from faircut_app.flows.follow_ups import FollowUps
@@ -24,6 +25,7 @@ from faircut_app.workspace import Workspace
 _MOST_SECONDS = 0.5
 _REST_MILLISECONDS = 400
 _TOO_SLOW = "This takes too long to follow your changes. Click Solve fair containment."
+_NOT_YET = "The solver is too slow to follow until it is prepared for this computer. That happens only once."
 
 
 class Following(QObject):
@@ -103,8 +105,10 @@ class Following(QObject):
         project = self.document.project
         # The next solve starts first, so that this answer is never drawn as out of date in the middle of a drag.
         self._start()
-        if isinstance(outcome, FairCutError):
-            self.trouble = _TOO_SLOW if isinstance(outcome, Cancelled) else str(outcome)
+        if isinstance(outcome, Cancelled):
+            self.trouble = _NOT_YET if interpreting.is_set() else _TOO_SLOW
+        elif isinstance(outcome, FairCutError):
+            self.trouble = str(outcome)
         elif outcome.network is project.network and not project.answer_is_current and not self.space.jobs.busy:
             self.trouble = ""
             self._take(outcome)

@@ -28,9 +28,12 @@ class FollowBar(QWidget):
     def __init__(self, following: Following) -> None:
         super().__init__()
         self.following, self.document = following, following.document
-        self.switch = QCheckBox("Follow changes", toolTip=_TIP)
+        self.switch = QCheckBox("Follow changes")
+        self.switch.setToolTip(_TIP)
         self.switch.clicked.connect(following.turn)
-        self.slider = named(_Slider(Qt.Orientation.Horizontal, maximum=100, pageStep=5), "Target to follow")
+        self.slider = named(_Slider(Qt.Orientation.Horizontal), "Target to follow")
+        self.slider.setRange(0, 100)
+        self.slider.setPageStep(5)
         self.result, self.trouble = label(role="muted"), label(role="warning")
         self._title, self._value = label(wrap=False), label(wrap=False)
         self._value.setMinimumWidth(44)

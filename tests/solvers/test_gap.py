@@ -1,5 +1,6 @@
 """Stopping at a gap, and the word that only the proof remains."""
 
+import json
 from dataclasses import replace
 
 import pytest
@@ -8,6 +9,7 @@ import faircut
 from faircut import Control, InputError, Progress, Settings
 from faircut.analysis.answer import answer
 from faircut.cli import reports
+from faircut.cli.main import main
 from faircut.model.plan import relative_gap
 from faircut.solvers.shared.watching import Patience
 from tests.support import oracles
@@ -48,6 +50,15 @@ def test_a_budget_takes_no_notice_of_the_gap():
     asked = Settings("budget", 80)
     exact, loose = (answer(network, goal, settings).share for settings in (asked, replace(asked, gap=0.5)))
     assert loose.proved and loose.share == exact.share
+
+
+def test_the_command_line_takes_a_gap_and_a_project_keeps_it(tmp_path, capsys):
+    path = tmp_path / "london.gpkg"
+    faircut.save_project(replace(faircut.load_sample("london"), settings=Settings(gap=0.9)), path)
+    assert faircut.load_project(path).settings.gap == 0.9
+    assert main(["solve", "--project", str(path), "--gap", "60%", "--json"]) == 0
+    plan = json.loads(capsys.readouterr().out)
+    assert plan["lower_bound"] >= 0.4 * plan["cost"]
 
 
 @pytest.mark.parametrize("gap", [-0.1, 1, 5, float("nan")])
