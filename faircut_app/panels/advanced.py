@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from PySide6.QtWidgets import QFormLayout, QWidget
 
-from faircut.solvers.methods import EXACT_METHODS
 from faircut_app.widgets.basics import Choice, Number, share_box
 from faircut_app.workspace import Workspace
 
@@ -56,8 +55,7 @@ class Advanced(QWidget):
         self.gap.show_value(100 * settings.gap)
         self.seed.show_value(settings.seed)
         self.epsilon.show_value(settings.epsilon)
-        budgeted = settings.lottery_budget is not None if lottery else settings.question == "budget"
-        self._form.setRowVisible(self.gap, self.method.value in EXACT_METHODS and not budgeted)
+        self._form.setRowVisible(self.gap, settings.heeds_gap)
         self._form.setRowVisible(self.epsilon, self.method.value in ("tree-lp", "tree"))
 
     def _choose_method(self, method: str) -> None:

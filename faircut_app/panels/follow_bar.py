@@ -8,7 +8,9 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QSlider, QWidget
 
-from faircut.model import Lottery, Plan
+from faircut.analysis.answer import Answer
+from faircut.analysis.sentences import answer_sentence
+from faircut.model import Lottery
 from faircut.project.state import Project
 from faircut.text import counted, percent
 from faircut_app.flows.following import Following
@@ -66,7 +68,7 @@ class FollowBar(QWidget):
             return
         project, shown = self.document.project, self.following.shown()
         say(self.trouble, "" if project.answer_is_current else _opening(self.following.trouble))
-        say(self.result, _briefly(shown.subject) if shown else "")
+        say(self.result, _briefly(project.answer) if shown and project.answer else "")
         self._share.setVisible((common := _common_share(project)) is not None)
         if common:
             title, share = common
@@ -91,8 +93,10 @@ def _opening(message: str) -> str:
     return " ".join([*lines[:2], "Click Solve for the rest."] if len(lines) > 3 else lines)
 
 
-def _briefly(result: object) -> str:
-    assert isinstance(result, Plan | Lottery)
+def _briefly(answer: Answer) -> str:
+    result = answer.result
+    if answer.share or answer.chances:
+        return answer_sentence(answer)  # What the budget buys is the news.
     cost, standing = result.network.cost_text, "" if result.status == "optimal" else " A cheaper one may exist."
     if isinstance(result, Lottery):
         return f"A lottery of {counted(len(result.plans), 'plan')} (budget {cost(result.budget)}).{standing}"

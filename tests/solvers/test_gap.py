@@ -55,10 +55,12 @@ def test_a_budget_takes_no_notice_of_the_gap():
 def test_the_command_line_takes_a_gap_and_a_project_keeps_it(tmp_path, capsys):
     path = tmp_path / "london.gpkg"
     faircut.save_project(replace(faircut.load_sample("london"), settings=Settings(gap=0.9)), path)
-    assert faircut.load_project(path).settings.gap == 0.9
-    assert main(["solve", "--project", str(path), "--gap", "60%", "--json"]) == 0
+    assert faircut.open_project(path).settings.gap == 0.9
+    assert main(["solve", str(path), "--gap", "60%", "--json"]) == 0
     plan = json.loads(capsys.readouterr().out)
     assert plan["lower_bound"] >= 0.4 * plan["cost"]
+    assert main(["solve", str(path), "--gap", "60%", "--budget", "5"]) == 0
+    assert "no notice of --gap" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("gap", [-0.1, 1, 5, float("nan")])

@@ -27,7 +27,10 @@ def read_question(args: Namespace, control: Control) -> Project:
         raise InputError("Every layer of links is switched off, so every region would count as safe. Use --switch-on.")
     if not project.atlas.layers:
         raise InputError("The map has no links, so every region would count as safe. Add --links FILE or --borders.")
-    return replace(project, goal=_goal(args, project.network, project.goal), settings=_settings(args, project.settings))
+    goal, settings = _goal(args, project.network, project.goal), _settings(args, project.settings)
+    if getattr(args, "gap", None) and args.command in ("solve", "lottery") and not settings.heeds_gap:
+        warn("A budget and the tree methods take no notice of --gap. Use --time-limit to end them sooner.")
+    return replace(project, goal=goal, settings=settings)
 
 
 def _given(args: Namespace, *names: str) -> dict[str, Any]:

@@ -33,6 +33,13 @@ class Settings:
     gap: float = 0.0
 
     @property
+    def heeds_gap(self) -> bool:
+        """Only a search for the least cost has a gap to stop at."""
+        if self.question == "lottery":
+            return self.lottery_budget is None and self.lottery_method == "auto"
+        return self.question == "target" and self.method in ("auto", "milp")
+
+    @property
     def options(self) -> dict[str, Any]:
         """The keywords that `solve` and its kin take. No gap is left out, since a sweep's journal goes by these."""
         options = {"method": self.method, "time_limit": self.time_limit, "seed": self.seed, "epsilon": self.epsilon}
