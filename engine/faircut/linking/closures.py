@@ -12,9 +12,9 @@ import pandas as pd
 from faircut.atlas.atlas import Atlas
 from faircut.control import Control
 from faircut.errors import InputError, NoRows
-from faircut.linking import guessing
 from faircut.linking.ids import id_texts, loose_key, match_regions
 from faircut.linking.link_layout import settle_layout
+from faircut.linking.link_tables import end_columns
 from faircut.linking.row_filters import keep_chosen_rows
 from faircut.numeric import parse_numbers
 from faircut.reading.files import read_sheet
@@ -44,7 +44,7 @@ def read_closures(atlas: Atlas, source: LinkSource | str | Path) -> tuple[int, .
     network, between = atlas.network, defaultdict(list)
     for link, ends in enumerate(zip(network.tails.tolist(), network.heads.tolist(), strict=True)):
         between[frozenset(ends)].append(link)
-    tails, heads = (_nodes(atlas, sheet, column) for column in _end_columns(atlas, sheet, source))
+    tails, heads = (_nodes(atlas, sheet, column) for column in end_columns(atlas, sheet, source))
     details, closed = _Details(atlas, sheet), set[int]()
     for at, ends in enumerate(zip(tails, heads, strict=True)):
         links = between[frozenset(ends)]
@@ -55,16 +55,6 @@ def read_closures(atlas: Atlas, source: LinkSource | str | Path) -> tuple[int, .
             raise InputError(f"{sheet.name}, row {sheet.table.index[at]}: {problem} on this map. {advice}")
         closed.update(chosen)
     return tuple(sorted(closed))
-
-
-def _end_columns(atlas: Atlas, sheet: Sheet, source: LinkSource) -> list[str]:
-    guess = guessing.end_columns(sheet, atlas.network) or (None, None)
-    columns = []
-    for option, given in (("from_column", source.from_column or guess[0]), ("to_column", source.to_column or guess[1])):
-        if given is None:
-            raise sheet.which_column("needs two columns, from and to, with the regions of each closed link", option)
-        columns.append(sheet.find(given, option))
-    return columns
 
 
 def _nodes(atlas: Atlas, sheet: Sheet, column: str) -> list[int]:

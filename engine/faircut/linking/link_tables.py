@@ -44,7 +44,7 @@ def prefer_ids_to_wkt(atlas: Atlas, sheet: Sheet, source: LinkSource) -> None:
 
 def table_links(atlas: Atlas, sheet: Sheet, source: LinkSource) -> tuple[Floats, pd.DataFrame]:
     """Return a cost for each row that is left in the sheet, and the links."""
-    columns = _end_columns(atlas, sheet, source)
+    columns = end_columns(atlas, sheet, source)
     sheet.labels.update(columns)
     texts = [id_texts(sheet.table[column]) for column in columns]
     tails, heads = _matched_ends(atlas, sheet, source, columns, texts)
@@ -54,7 +54,7 @@ def table_links(atlas: Atlas, sheet: Sheet, source: LinkSource) -> tuple[Floats,
 
     def describe(at: int) -> str:
         ends = (
-            network.names[end] + f" [{network.ids[end]}]" * (network.names[end] != network.ids[end])
+            name if (name := network.names[end]) == network.ids[end] else f"{name} [{network.ids[end]}]"
             for end in (tails[at], heads[at])
         )
         return f" ({' to '.join(ends)})"
@@ -84,7 +84,8 @@ def midpoints(atlas: Atlas, tails: Ints, heads: Ints) -> Floats:
     return middle
 
 
-def _end_columns(atlas: Atlas, sheet: Sheet, source: LinkSource) -> tuple[str, str]:
+def end_columns(atlas: Atlas, sheet: Sheet, source: LinkSource) -> tuple[str, str]:
+    """The from and to columns: those that the source names, or else a guess that the sheet then reports."""
     guess = (None, None) if source.from_column and source.to_column else guessing.end_columns(sheet, atlas.network)
     columns = []
     for at, (given, option) in enumerate([(source.from_column, "from_column"), (source.to_column, "to_column")]):
