@@ -36,20 +36,21 @@ def random_map(seed, count=12):
 
 def walk(areas, lines, closures=()):
     """Step along the raw lines 20 m at a time, and return the graph of what touches what."""
-    graph = nx.Graph()
-    graph.add_nodes_from(areas["code"])
+    graph, codes, outlines = nx.Graph(), areas["code"].tolist(), shapely.union_all(areas.boundary)
+    graph.add_nodes_from(codes)
     for row, line in enumerate(lines.geometry, start=1):
-        borders = shapely.get_parts(line.intersection(shapely.union_all(areas.boundary)))
+        borders = shapely.get_parts(line.intersection(outlines))
         crossings = shapely.line_locate_point(line, borders[~shapely.is_empty(borders)])
         along = np.unique(
             np.concatenate([np.arange(0, line.length, 20), [line.length], crossings - 0.3, crossings + 0.3])
         )
         points = shapely.line_interpolate_point(line, along)
         nodes = [line.coords[0], *((row, at) for at in range(1, len(along) - 1)), line.coords[-1]]
-        for at, region in zip(*areas.sindex.query(points, "within"), strict=True):
-            nodes[at] = areas["code"].iloc[region]
+        for at, region in areas.sindex.query(points, "within").T.tolist():
+            nodes[at] = codes[region]
         shut = {int(np.searchsorted(along, line.project(place))) for closed, place in closures if closed == row}
-        graph.add_edges_from((nodes[at - 1], nodes[at]) for at in range(1, len(nodes)) if at not in shut)
+        steps = {(nodes[at - 1], nodes[at]) for at in range(1, len(nodes)) if at not in shut}
+        graph.add_edges_from(steps)
     return graph
 
 
