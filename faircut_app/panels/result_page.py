@@ -98,7 +98,7 @@ class ResultPage(Page):
         if answer is None:
             return False
         if part is self.out_of_date:
-            return not self.document.project.answer_is_current
+            return not (self.document.project.answer_is_current or self.solving.following.catching_up)
         if isinstance(answer.result, Lottery):
             return part is self.lottery
         choosing = answer.result.status != "short"
@@ -138,7 +138,7 @@ class ResultPage(Page):
         notes = [result.guarantee.summary if result.guarantee else "", "" if has_cards else sealing]
         say(self.note, " ".join(filter(None, notes)))
         title = "Lottery" if isinstance(result, Lottery) else "Fair plan" if answer.goal.groups else "Plan"
-        shown = Shown(title, answer.met_goal, result, sentence, self.document.project.answer_is_current)
+        shown = Shown(title, answer.met_goal, result, sentence, not self._applies(self.out_of_date))
         if isinstance(result, Lottery):
             self.lottery.show_answer(answer, result)
             return self.lottery.shown(answer, result, shown)

@@ -72,8 +72,10 @@ def test_a_clicked_outbreak_is_followed_on_a_map_that_stays_put(planner, bar):
 
 def test_only_the_last_of_a_burst_of_edits_need_be_solved(planner, bar):
     planner.click(bar.switch)
+    planner.panel.turn_to(planner.panel.result)
     for value in range(49, 9, -1):
         bar.slider.setValue(value)
+        assert not planner.panel.result.out_of_date.isVisible()
     planner.wait()
     assert planner.goal.target == 0.1
     assert_follows(planner)
@@ -85,6 +87,7 @@ def test_a_target_out_of_reach_says_so_and_keeps_the_last_plan(planner, bar):
     drag(planner, bar.slider, 1)
     assert bar.trouble.isVisible() and "south" in bar.trouble.text()
     assert planner.project.answer.result is last and planner.document.shown is None
+    assert not planner.panel.result.out_of_date.isHidden()
     drag(planner, bar.slider, 0.2)
     assert not bar.trouble.isVisible()
     assert_follows(planner)
