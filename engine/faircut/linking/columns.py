@@ -15,6 +15,7 @@ from faircut.control import Control
 from faircut.errors import InputError
 from faircut.linking.file_rows import anchored, stamp_of
 from faircut.linking.raster_sums import sum_raster
+from faircut.model.namesakes import region_names
 from faircut.reading.rasters import opened_grid
 from faircut.reading.rows import distinct_names
 from faircut.sources import RasterSource
@@ -88,4 +89,4 @@ def cells_by_id(old: Atlas, atlas: Atlas, columns: list[str], ids: Mapping[str, 
 
 
 def names_of(atlas: Atlas, chosen: np.ndarray) -> str:
-    return listed(atlas.network.names[at] for at in np.flatnonzero(chosen))
+    return listed(region_names(atlas.network)[at] for at in np.flatnonzero(chosen))

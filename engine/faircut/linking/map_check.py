@@ -13,6 +13,7 @@ from faircut.atlas.layers import LinkLayer
 from faircut.linking.duplicates import duplicate_findings
 from faircut.linking.traffic import ESTIMATE_NOTE, ESTIMATE_UNIT
 from faircut.linking.unlinked_rows import unlinked_findings
+from faircut.model.namesakes import region_names
 from faircut.text import counted, listed
 
 _ABOUT = "the whole map"
@@ -42,7 +43,7 @@ def _lone_regions(atlas: Atlas) -> Iterator[Finding]:
     if len(alone) and atlas.layers:
         message = (
             f"{counted(len(alone), 'region has', 'regions have')} no links, and will count as protected whatever is "
-            f"closed: {listed(network.names[at] for at in alone)}. Check that no route is missing."
+            f"closed: {listed(region_names(network)[at] for at in alone)}. Check that no route is missing."
         )
         possible = atlas.has_polygons and all(layer.kind != "borders" for layer in atlas.layers)
         remedies = (Remedy("Link shared borders", "link borders"),) if possible else ()

@@ -14,6 +14,7 @@ from faircut.control import Control, Progress
 from faircut.errors import InputError, Undecided
 from faircut.linking.grid_geometry import cell_areas_km2, regions_in_cells
 from faircut.linking.reprojection import parts_of
+from faircut.model.namesakes import region_names
 from faircut.reading.rasters import Grid, Tile
 from faircut.text import counted, listed, percent
 
@@ -117,7 +118,7 @@ def _findings(atlas: Atlas, grid: Grid, sums: RasterSums, areas: Floats, whole: 
     def note(kind: FindingKind, message: str, regions: np.ndarray | None = None) -> None:
         chosen = [] if regions is None else np.flatnonzero(regions).tolist()
         if regions is None or chosen:
-            names = listed(network.names[at] for at in chosen)
+            names = listed(region_names(network)[at] for at in chosen)
             ids = tuple(network.ids[at] for at in chosen)
             findings.append(Finding(kind, f"{grid.name}: {message.replace('{}', names)}", ids))
 

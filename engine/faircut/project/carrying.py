@@ -16,6 +16,7 @@ from faircut.linking.case_counts import regions_reaching
 from faircut.linking.following import carried_links, find_links, link_keys
 from faircut.linking.traffic import with_estimated_costs
 from faircut.model import Goal, Group, Locks, Network, groups_by
+from faircut.model.namesakes import region_names
 from faircut.text import counted, listed
 
 _LINK_LOCKS = ("keep_open", "already_closed")
@@ -77,7 +78,7 @@ class Carrier:
             else:
                 groups.append(replace(group, members=members))
         if painted and (strays := arrivals.difference(*(group.members for group in groups))):
-            names = listed(network.names[at] for at in np.sort(network.positions(strays)))
+            names = listed(region_names(network)[at] for at in np.sort(network.positions(strays)))
             self.losses.append(f"New, and in no group: {names}.")
         return tuple(groups)
 

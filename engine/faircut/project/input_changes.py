@@ -9,6 +9,7 @@ import numpy as np
 from faircut.arrays import Ints
 from faircut.errors import InputError
 from faircut.model import Goal, Lottery
+from faircut.model.namesakes import region_names
 from faircut.project.kept import KeptResult, carried_goal
 from faircut.text import amount, counted, listed, percent
 
@@ -22,7 +23,7 @@ def inputs_of(kept: KeptResult) -> dict[str, str]:
     return {
         "Map": f"{counted(network.region_count, 'region')}, {counted(network.link_count, 'link')} "
         f"({listed(in_use, 4) or 'no layers'})",
-        "Outbreak": listed(sorted(network.names[at] for at in network.positions(goal.outbreak)), 3),
+        "Outbreak": listed(sorted(region_names(network)[at] for at in network.positions(goal.outbreak)), 3),
         "Goal": _question(kept),
         "Groups": listed((group.name for group in goal.groups), 3) or "none",
         "Own targets": listed(own_targets, 3) or "none",

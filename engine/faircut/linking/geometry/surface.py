@@ -25,6 +25,7 @@ from faircut.linking.geometry.region_finder import Locator
 from faircut.linking.geometry.segments import single_parts
 from faircut.linking.geometry.stretches import ON_BORDER, OUTSIDE, cut_into_stretches
 from faircut.linking.geometry.undershoots import with_undershoots
+from faircut.model.namesakes import region_names
 from faircut.model.network import components
 from faircut.text import amount, counted, listed
 
@@ -256,10 +257,12 @@ class _Linker:
         reach = self.plane.length(SURFACE_SNAP_METRES, 0.05) * self.plane.metres_a_unit
         for kind, chosen, outcome in outcomes:
             pairs = dict.fromkeys(tuple(sorted(pair)) for pair in regions[chosen].tolist())
-            names = listed(" – ".join(self.atlas.network.names[end] for end in pair) for pair in pairs)
+            names = listed(" – ".join(region_names(self.atlas.network)[end] for end in pair) for pair in pairs)
             widest = amount(metres[chosen].max(initial=0) / 1000)
             what = f"stopped up to {widest} km short of a line in the next region, {outcome.format(names)}"
-            labels = [" – ".join(self.atlas.network.names[end] for end in pair) for pair in regions[chosen].tolist()]
+            labels = [
+                " – ".join(region_names(self.atlas.network)[end] for end in pair) for pair in regions[chosen].tolist()
+            ]
             remedies = partial(gap_remedies, labels, self.plane.lon_lat(points[chosen, 0]), metres[chosen], reach)
             self._note(kind, stretches[chosen, 0], what, points[chosen, 0], remedies if kind == "notice" else None)
         cheaper = np.arange(joined.sum()), self.costs[stretches[joined]].argmin(axis=1)
