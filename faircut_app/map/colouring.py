@@ -9,10 +9,10 @@ import pandas as pd
 
 from faircut.arrays import Floats
 from faircut.errors import InputError
-from faircut.linking.ids import id_text
 from faircut.model import Goal, Group, Network
 from faircut.numeric import is_missing, parse_numbers
 from faircut.text import amount, percent
+from faircut_app.columns import cell_text
 from faircut_app.map import colours
 from faircut_app.map.results import span
 from faircut_app.overlay import Shade, Shading
@@ -33,11 +33,6 @@ class ColourBy:
 class Colouring:
     title: str
     shading: Shading
-
-
-def cell_text(cell: object) -> str:
-    """GeoJSON's cells may be lists."""
-    return id_text(cell) if pd.api.types.is_scalar(cell) else str(cell)
 
 
 def demographic_groups(goal: Goal) -> dict[str, Group]:

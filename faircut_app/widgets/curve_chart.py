@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QWidget
 
 from faircut.analysis.curve import CurvePoint
 from faircut.model import Plan
-from faircut.text import amount
 from faircut_app.map.shapes import pen
 from faircut_app.theme import Theme, current_theme
+from faircut_app.widgets.line_chart import axis_label
 
 # A point's position on the curve, and whether it is the group-blind plan's.
 Spot = tuple[int, bool]
@@ -89,7 +89,7 @@ class CurveChart(QWidget):
             painter.drawLine(start, self._pixel(1, cost))
             painter.setPen(QColor(theme.muted))
             painter.drawText(
-                QRectF(0, start.y() - 8, _LEFT - 6, 16), align.AlignRight | align.AlignVCenter, _brief(cost)
+                QRectF(0, start.y() - 8, _LEFT - 6, 16), align.AlignRight | align.AlignVCenter, axis_label(cost)
             )
         for quarter in range(5):
             foot = self._pixel(quarter / 4, 0)
@@ -112,8 +112,3 @@ class CurveChart(QWidget):
             self.chosen.emit((at, key == Qt.Key.Key_Down))
         else:
             super().keyPressEvent(event)
-
-
-def _brief(cost: float) -> str:
-    unit, suffix = next(((u, s) for u, s in ((1e9, "G"), (1e6, "M"), (1e3, "k")) if cost >= u), (1, ""))
-    return amount(cost / unit) + suffix

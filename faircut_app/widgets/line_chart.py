@@ -61,10 +61,10 @@ def draw_chart(painter: QPainter, chart: Chart, width: int, theme: Theme) -> int
         painter.drawLine(pixel(0, y), pixel(x_end, y))
         painter.setPen(QColor(theme.muted))
         box = QRectF(0, pixel(0, y).y() - 8, _LEFT - 6, 16)
-        painter.drawText(box, align.AlignRight | align.AlignVCenter, _brief(y) + chart.y_unit)
+        painter.drawText(box, align.AlignRight | align.AlignVCenter, axis_label(y) + chart.y_unit)
     for x in _ticks(x_end, 25 if chart.x_unit == "%" else _round_step(x_end, 6)):
         box = QRectF(pixel(x, 0).x() - 24, plot.bottom() + 4, 48, 14)
-        painter.drawText(box, align.AlignCenter, _brief(x) + chart.x_unit)
+        painter.drawText(box, align.AlignCenter, axis_label(x) + chart.x_unit)
     painter.drawText(QRectF(plot.left(), plot.bottom() + 18, plot.width(), 16), align.AlignCenter, chart.x_title)
     if chart.mark is not None:
         painter.setPen(pen(theme.faint, 1))
@@ -109,8 +109,8 @@ def _ticks(end: float, step: float) -> list[float]:
     return [at * step for at in range(math.floor(end / step + 1e-9) + 1)]
 
 
-def _brief(value: float) -> str:
-    unit, suffix = next(((unit, s) for unit, s in ((1e9, "G"), (1e6, "M"), (1e3, "k")) if value >= 10 * unit), (1, ""))
+def axis_label(value: float) -> str:
+    unit, suffix = next(((unit, s) for unit, s in ((1e9, "G"), (1e6, "M"), (1e3, "k")) if value >= unit), (1, ""))
     return amount(value / unit) + suffix
 
 
