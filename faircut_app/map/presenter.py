@@ -55,6 +55,7 @@ class MapPresenter(QObject):
         document.selection_changed.connect(self._unpin)
         canvas.hovered.connect(self._hover)
         canvas.frames.ready.connect(self._show_note)
+        canvas.frames.ready.connect(self._hover_again)
         self.basemap.changed.connect(self._refreshing.start)
 
     @property
@@ -159,6 +160,11 @@ class MapPresenter(QObject):
             self.coordinates.hide()
             self.canvas.outline(None)
         elif not self._hovering.isActive():
+            self._hovering.start()
+
+    def _hover_again(self) -> None:
+        """A key or an undo may have changed what lies under a pointer that is at rest."""
+        if self._pointer is not None and self.document.loaded:
             self._hovering.start()
 
     def _show_details(self) -> None:

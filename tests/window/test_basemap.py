@@ -132,3 +132,14 @@ def test_a_file_that_is_no_basemap_is_refused_by_name(planner, tmp_path):
             FileTiles(write_mbtiles(tmp_path / name, tiles, **about))
     use_file(planner, write_mbtiles(tmp_path / "far.mbtiles", {(8, 0, 0): png("red")}))
     assert planner.window.presenter.note.text() == "far.mbtiles has no tiles here."
+
+
+def test_regions_keep_their_colours_in_the_dark_theme_where_tiles_are_missing(planner, server):
+    server.status = 404
+    use_server(planner, server)
+    seen = []
+    for theme in ("dark", "light"):
+        planner.window.set_theme(theme)
+        planner.wait()
+        seen.append(planner.window.canvas.grab().toImage().pixelColor(planner.pixel("F") + QPoint(30, 40)))
+    assert seen[0] == seen[1]

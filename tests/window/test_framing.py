@@ -10,7 +10,7 @@ from faircut import Goal, Project
 from faircut_app.map.legend import Legend
 from faircut_app.map.tools import Tool
 from faircut_app.overlay import Emphasis, Overlay
-from tests.window.test_cartography import beside, drawn, grid, legend
+from tests.window.test_cartography import beside, drawn, grid, hover, legend
 
 
 def under_the_legend(user, points):
@@ -79,3 +79,12 @@ def test_a_large_difference_shows_both_sides_at_every_zoom_and_all_of_a_selected
     user.document.select(["r11-11"])
     user.wait()
     assert {atlas.network.links_between(key, "r11-11")[0] for key in user.goal.outbreak} <= shown()
+
+
+def test_details_follow_the_map_under_a_resting_pointer(planner):
+    canvas, details = planner.window.canvas, planner.window.presenter.details
+    assert "Ash" in hover(planner, "A")
+    step = planner.pixel("A") - planner.pixel("F")
+    canvas.pan(step.x(), step.y())
+    planner.wait(lambda: "Ash" not in details.text())
+    assert "(F)" in details.text()

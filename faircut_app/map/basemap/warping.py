@@ -15,6 +15,7 @@ from faircut_app.map.basemap.tiles import Tile, Tiles
 from faircut_app.map.projection import Projection
 from faircut_app.map.sheet import Sheet, Steps
 from faircut_app.map.view import View
+from faircut_app.theme import LIGHT
 
 _TILE_PIXELS, _MOST_TILES, _MOST_ANCESTORS = 256, 80, 8
 _LAST_LATITUDE = 85.0511
@@ -58,6 +59,9 @@ def draw_tiles(sheet: Sheet) -> Steps:
     source, view = sheet.look.basemap, sheet.view
     if source is None:
         return
+    if QColor(sheet.casing).lightness() > 128:
+        # Regions let the ground show through, so where a tile is missing a dark sea would change their colours.
+        sheet.painter.fillRect(0, 0, view.width, view.height, QColor(LIGHT.sea))
     # The margin is drawn at the zoom of what is in sight, from whatever is at hand.
     sight = view.resized(view.width - 2 * sheet.margin, view.height - 2 * sheet.margin)
     if not (seen := tiles_in(sheet.scene.projection, sight, source.zooms)):
