@@ -12,8 +12,9 @@ from faircut.atlas.naming import link_title
 from faircut.model import Goal, Lottery, Plan
 from faircut.project.state import Project
 from faircut.text import amount, counted, listed, percent
+from faircut_app.columns import cell_text
 from faircut_app.document import Shown
-from faircut_app.map.colouring import Colouring, cell_text
+from faircut_app.map.colouring import Colouring
 from faircut_app.map.results import UNLINKED, out_of_reach
 
 _MOST_ATTRIBUTES, _MOST_LETTERS = 4, 70

@@ -57,14 +57,17 @@ def _lottery(lottery: Lottery, size: int) -> list[Coat]:
 
 def _sweep(sweep: Sweep, size: int) -> list[Coat]:
     costs, coats = sweep.region_costs()[:size], []
-    known = np.isfinite(costs)
+    # A cost of nothing would pass for safety, where the region's links may only be missing.
+    alone = np.isfinite(costs) & ~np.isin(np.arange(size), [sweep.network.tails, sweep.network.heads])
+    known = np.isfinite(costs) & ~alone
     if known.any():
         band = np.digitize(costs, np.quantile(costs[known], [0.2, 0.4, 0.6, 0.8]), right=True)
         for at, colour in enumerate(colours.COSTS):
             if (chosen := known & (band == at)).any():
                 dear = span(amount(costs[chosen].min()), amount(costs[chosen].max()))
                 coats.append((chosen, Swatch(colour, f"Containing it costs {dear}")))
-    return [*coats, (~known, Swatch(colours.UNASSIGNED, "Not an outbreak, or no plan", hatched=True))]
+    coats.append((~known, Swatch(colours.UNASSIGNED, "Not an outbreak, or no plan", hatched=True)))
+    return [*coats, (alone, Swatch(colours.UNLINKED, UNLINKED, hatched=True))]
 
 
 def graded(shares: Floats, wording: str, certain: str) -> list[Mark]:

@@ -110,7 +110,7 @@ class Figures:
             return _Detail(view, f"closures {_ranges(knot.numbers)}")
         outbreak = np.flatnonzero(self._look.outbreak)
         around = outbreak[view.sees(scene.anchors[outbreak])].tolist() or [*seen, *insides][:1]
-        return _Detail(view, f"the dearest closures around {listed((names[at] for at in around), 2)}")
+        return _Detail(view, f"some closures around {listed((names[at] for at in around), 2)}")
 
     def _picture(self, look: Look, view: View, width: int, frames: list[tuple[str, View]] | None = None) -> str:
         image = image_of(lambda painter: draw_map(painter, self._scene, look, view, LIGHT), (view.width, view.height))

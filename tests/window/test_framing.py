@@ -7,10 +7,13 @@ import pytest
 
 import faircut
 from faircut import Goal, Project
+from faircut_app.document import Shown
 from faircut_app.map.legend import Legend
+from faircut_app.map.results import UNLINKED
 from faircut_app.map.tools import Tool
 from faircut_app.overlay import Emphasis, Overlay
-from tests.window.test_cartography import beside, drawn, grid, hover, legend
+from faircut_app.share.figures import Figures
+from tests.window.test_cartography import beside, drawn, fills, grid, hover, legend
 
 
 def under_the_legend(user, points):
@@ -88,3 +91,19 @@ def test_details_follow_the_map_under_a_resting_pointer(planner):
     canvas.pan(step.x(), step.y())
     planner.wait(lambda: "Ash" not in details.text())
     assert "(F)" in details.text()
+
+
+def test_a_sweep_does_not_show_a_region_with_no_links_as_free_to_contain(planner):
+    planner.panel.turn_to(planner.panel.sweep)
+    planner.click(planner.panel.sweep.run)
+    assert [label == UNLINKED for label in fills(planner)] == [False] * 5 + [True]
+
+
+def test_a_briefings_close_ups_differ_and_show_their_surroundings(qapp):
+    project = faircut.load_sample("us-flights")
+    network, outbreak = project.network, project.network.positions(project.goal.outbreak)
+    sealed = np.flatnonzero(np.isin(network.tails, outbreak) != np.isin(network.heads, outbreak)).tolist()
+    figures = Figures(None, project, Shown("Plan", project.goal, faircut.evaluate(network, project.goal, sealed)))
+    details = list(figures._details.values())
+    assert len({detail.caption for detail in details}) == len(details) > 0
+    assert all(1 < detail.view.scale / figures._view.scale < 6.001 for detail in details)
