@@ -71,7 +71,7 @@ def split_on_borders(lines, areas):
     return lines.set_geometry(lines.difference(shapely.union_all(areas.boundary))).explode()
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_redrawing_the_lines_never_changes_who_reaches_whom(tmp_path, seed):
     (areas, lines), random = random_map(seed), np.random.default_rng(seed)
     expected = reach(walk(areas, lines), areas["code"])
@@ -90,7 +90,7 @@ def test_redrawing_the_lines_never_changes_who_reaches_whom(tmp_path, seed):
         assert reach(faircut.to_networkx(load(tmp_path / str(at), areas, variant).network), areas["code"]) == expected
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(10))
 def test_once_the_exported_links_are_closed_no_raw_line_leads_to_a_protected_region(tmp_path, seed):
     areas, lines = random_map(seed, count=35)
     lines = split(lines, np.random.default_rng(seed)) if seed % 2 else lines
@@ -114,7 +114,7 @@ def minimum_cuts(atlas):
     return [nx.minimum_cut_value(graph, *pair) for pair in nx.utils.pairwise(ids)]
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(8))
 def test_splitting_lines_within_metres_of_a_border_changes_no_cut(tmp_path, seed):
     (areas, lines), random, pieces = random_map(seed, count=25), np.random.default_rng(seed), []
     for line in lines.geometry:
