@@ -40,7 +40,7 @@ def curve(args: Namespace, control: Control) -> Report:
     rows = (
         (
             percent(p.target),
-            *(amount(plan.cost) + " (unproved)" * (plan.status != "optimal") for plan in (p.fair, p.blind)),
+            *(amount(plan.cost) + ("" if plan.status == "optimal" else " (unproved)") for plan in (p.fair, p.blind)),
         )
         for p in points
     )
@@ -83,8 +83,8 @@ def what_if(args: Namespace, control: Control) -> Report:
     name = dict(zip(network.ids, network.names, strict=True))
     text = [
         sentences.closures_sentence(goal, plan),
-        f"Newly exposed: {listed(map(name.get, exposed), 12)}." * bool(exposed),
-        f"Newly protected: {listed(map(name.get, spared), 12)}." * bool(spared),
+        f"Newly exposed: {listed(map(name.get, exposed), 12)}." if exposed else "",
+        f"Newly protected: {listed(map(name.get, spared), 12)}." if spared else "",
         "\n".join(
             " > ".join(name[node] for node in route.nodes) if route else f"{name[key]} is protected."
             for key, route in routes.items()
@@ -124,7 +124,7 @@ def sweep(args: Namespace, control: Control) -> Report:
         sentences.sweep_sentence(result),
         table(["Outbreak", "Target", "Cost", "Status"], costs, 15),
         table(["Link", "Between", "Closed in"], links, 15),
-        f"Wrote the results to {args.out}." + " Run the command again to resume." * (not result.complete)
+        f"Wrote the results to {args.out}." + ("" if result.complete else " Run the command again to resume.")
         if args.out
         else "",
         write_results(args, replace(project, sweep=SweepRecord(goal, result)), result),

@@ -59,7 +59,13 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], most: int = _
 def plan_tables(plan: Plan) -> list[str]:
     network = plan.network
     groups = (
-        (g.name, amount(g.protected), amount(g.required), amount(g.total), percent(g.share) + " short" * (not g.met))
+        (
+            g.name,
+            amount(g.protected),
+            amount(g.required),
+            amount(g.total),
+            percent(g.share) + ("" if g.met else " short"),
+        )
         for g in plan.groups
     )
     links = ((link, network.link_name(link), amount(network.costs[link])) for link in plan.closed)
