@@ -158,7 +158,7 @@ class _BackupSearch:
         while len(failures := self._uncovered(line)):
             if control.over:
                 return line | self._rings(failures)
-            instance = self._after(failures[0], line)
+            instance = self._after(int(failures[0]), line)
             outcome = cheapest_cut(instance, "auto", replace(self.run, control=control.within(control.remaining / 3)))
             self.bound = max(self.bound, outcome.lower_bound)
             line = line | self._links_of(instance, outcome.cut)

@@ -6,14 +6,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from faircut.analysis.fairness import price_of_fairness
+from faircut.analysis.fairness import Comparison, compared
 from faircut.analysis.shares import common_share
 from faircut.control import Control, Progress
 from faircut.model import Goal, Network, Plan
 from faircut.model.feasibility import check_feasible
 from faircut.model.problem import compile_goal
 from faircut.model.settings import DEFAULT_EPSILON, DEFAULT_TIME_LIMIT
-from faircut.solvers.api import solve
+from faircut.solvers.api import solve_problem
 from faircut.text import percent
 
 _STEPS = 20
@@ -47,15 +47,23 @@ def cost_curve(
     seed: int = 0,
     epsilon: float = DEFAULT_EPSILON,
     control: Control | None = None,
+    gap: float = 0.0,
 ) -> Iterator[CurvePoint]:
-    """Yield each point as it is solved. The time limit is for each plan. A group with its own target keeps it."""
+    """Yield each point as it is solved. The time limit is for each plan. A group with its own target keeps it.
+
+    Each point starts from the bound of the one before, and takes over its plan if that meets the new target too.
+    """
     control = control or Control()
     targets = curve_targets(network, goal) if targets is None else list(targets)
+    shared: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "gap": gap}
+    shared["control"] = control.within(None, quiet=True)
+    last: Comparison | None = None
     for done, target in enumerate(targets):
         control.report(Progress(f"Solving for {percent(target)}", done / len(targets)))
-        asked, quiet = replace(goal, target=target), control.within(None, quiet=True)
-        fair = solve(network, asked, method=method, time_limit=time_limit, seed=seed, epsilon=epsilon, control=quiet)
-        blind = price_of_fairness(asked, fair, time_limit=time_limit, seed=seed, control=quiet).blind
+        problem = compile_goal(network, replace(goal, target=target))
+        easier = last.fair if last and targets[done - 1] <= target else None
+        fair = solve_problem(problem, method=method, epsilon=epsilon, easier=easier, **shared)
+        last = compared(problem, fair, shared, last)
         if control.over:
             return
-        yield CurvePoint(target, fair, blind)
+        yield CurvePoint(target, fair, last.blind)

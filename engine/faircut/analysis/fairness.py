@@ -48,10 +48,15 @@ def price_of_fairness(
     control: Control | None = None,
 ) -> Comparison:
     """Find the cheapest plan that protects the same required total as `fair`, whoever is in it."""
-    problem = compile_goal(fair.network, goal)
+    options = {"time_limit": time_limit, "seed": seed, "control": (control or Control()).within(None, quiet=True)}
+    return compared(compile_goal(fair.network, goal), fair, options)
+
+
+def compared(problem: Problem, fair: Plan, options: dict[str, Any], earlier: Comparison | None = None) -> Comparison:
+    """`options` are for the solver. It builds on an `earlier` comparison of the same map, outbreak and locks."""
     total = _required_total(problem, fair)
-    quiet = (control or Control()).within(None, quiet=True)
-    blind = solve_problem(problem.with_total(total), time_limit=time_limit, seed=seed, control=quiet, known=fair)
+    easier = earlier.blind if earlier and earlier.required_total <= total else None
+    blind = solve_problem(problem.with_total(total), known=fair, easier=easier, **options)
     groups = judge(problem, fair.network.link_mask(blind.closed)).groups
     sealed = replace(seal_off(problem), method="seal-off", seal_off_cost=fair.seal_off_cost)
     return Comparison(fair, replace(blind, groups=groups), sealed, total)

@@ -15,6 +15,7 @@ from faircut.model.feasibility import check_feasible
 from faircut.model.problem import Problem, compile_goal, compile_lottery_goal
 from faircut.model.settings import DEFAULT_EPSILON, DEFAULT_TIME_LIMIT
 from faircut.solvers.compiling import prepare, warm_up
+from faircut.solvers.kernels.jit import interpreting
 from faircut.solvers.methods import EXACT_METHODS, LOTTERY_METHODS, SOLVE_METHODS, Method, Solver
 from faircut.solvers.shared.instance import Instance
 from faircut.solvers.shared.judging import Judge, Reporter
@@ -57,8 +58,13 @@ def solve_problem(
     control: Control | None = None,
     known: Plan | None = None,
     gap: float = 0.0,
+    easier: Plan | None = None,
 ) -> Plan:
-    """As `solve`, for a goal that is already compiled. An exact method starts from a `known` plan that meets it."""
+    """As `solve`, for a goal that is already compiled.
+
+    An exact method starts from a `known` plan that meets it, and from the bound of the answer to an `easier` goal:
+    one that every plan for this goal meets too.
+    """
     check_gap(gap)
     sealed = check_feasible(problem)
     run, solver = prepare_run(SOLVE_METHODS, method, time_limit, seed, epsilon, control)
@@ -67,6 +73,14 @@ def solve_problem(
     search = watched(run.control, gap, "plan") if method in EXACT_METHODS else run.control
     searching = Reporter(search, judge, "Searching", gap if method in EXACT_METHODS else 0)
     start = instance.cut_of(known.exposed) if known else None
+    if easier and method in EXACT_METHODS:
+        run = replace(run, lower_bound=easier.lower_bound)
+        if instance.allows(cut := instance.cut_of(easier.exposed)):
+            if easier.protects_most:
+                return replace(judge.plan(cut, easier.lower_bound), protects_most=True)
+            start = cut if known is None or easier.cost < known.cost else start
+    if interpreting.is_set():  # The first step may take seconds.
+        searching.announce(replace(run, start=start).first_cut(instance), 0.0)
     outcome = _trivial_outcome(instance, run) or solver(
         instance, replace(run, control=search, announce=searching.announce, start=start)
     )

@@ -15,6 +15,7 @@ import numpy as np
 from faircut.arrays import Mask
 from faircut.errors import FairCutError
 from faircut.solvers.flow.lane import Lane
+from faircut.solvers.flow.packing import PackedBound
 from faircut.solvers.flow.scaling import Scaled
 from faircut.solvers.kernels.graph import HALT, WORK
 from faircut.solvers.shared.instance import Instance
@@ -26,13 +27,16 @@ _SOLO_WORK, _SOLO_WORK_AN_ARC = 2e6, 250
 _LEAST_ROUND_WORK = 2e6
 _FIRST_MILP_WORK, _MILP_MOST_LINKS, _WORK_A_MILP_NODE = 2e8, 1000, 2e5
 _SHARED_BRANCHES = 64
+# The second lane turns to `PackedBound` past this much work, if these shares of the best cost are still above the
+# root's bound and the search's. With a stronger root, trees add less than the lane's own branches would.
+_PACKING_WORK, _WEAK_ROOT, _WEAK_SEARCH = 4e8, 0.58, 0.8
 # Once the best cost is this many times below the ceiling that costs were scaled for, scale them again.
 _RESCALE_RATIO = 2**10
 
 
 def solve_auto(instance: Instance, run: Run, start: Outcome | None = None) -> Outcome:
     """Find the cheapest feasible cut, or the best one and a bound when `run.control` is over."""
-    outcome = start or Outcome(run.first_cut(instance), 0.0)
+    outcome = start or Outcome(run.first_cut(instance), run.lower_bound)
     while not run.settled(instance, outcome):
         before = instance.cut_cost(outcome.cut)
         found = _Portfolio(instance, outcome.cut, run).solve()
@@ -54,7 +58,8 @@ class _Portfolio:
             self.prover.search.limit = self.improver.search.limit = self.scaled.scale.limit(run.budget)
         self.prover.search.start(self.scaled.graph)
         self.rescale_at = self.prover.cost / _RESCALE_RATIO if run.budget is None else -1
-        self.bound, self.settled_by_milp = 0.0, False
+        self.bound, self.settled_by_bound = run.lower_bound, False
+        self.packed: PackedBound | None = None
         self.prover.on_step = self.improver.on_step = self._announce
 
     def _lifted(self, cut: Mask) -> tuple[Mask, float]:
@@ -64,7 +69,7 @@ class _Portfolio:
     @property
     def _done(self) -> bool:
         search = self.prover.search
-        return search.satisfied or (search.done and self.improver.search.done) or self.settled_by_milp
+        return search.satisfied or (search.done and self.improver.search.done) or self.settled_by_bound
 
     def solve(self) -> Outcome:
         prover, improver, arcs = self.prover, self.improver, len(self.scaled.graph.head)
@@ -77,6 +82,8 @@ class _Portfolio:
                 if spent > next_milp and len(self.instance.costs) <= _MILP_MOST_LINKS:
                     self._milp_round(other_core, spent)
                     next_milp = 4 * spent
+                elif packed := self._packed_bound(spent, stalled=spent > 2 * improved_at):
+                    self._packing_round(other_core, packed, work)
                 else:
                     self._round(other_core, work, stalled=spent > 2 * improved_at + 3 * work)
                 self._exchange()
@@ -102,6 +109,28 @@ class _Portfolio:
             improver.cut, improver.cost = standing
         task.result()
 
+    def _packed_bound(self, spent: float, stalled: bool) -> PackedBound | None:
+        """The second bound, for as long as it is worth a lane."""
+        search, packed = self.prover.search, self.packed
+        own = min(search.bound, self.improver.search.bound)
+        weak = search.root_bound < _WEAK_ROOT * search.cutoff and own < _WEAK_SEARCH * search.cutoff
+        if packed is None and spent > _PACKING_WORK and weak and stalled:
+            packed = self.packed = PackedBound(self.scaled, self.run.seed, self.improver.meter)
+        if packed is None or packed.done:
+            return None
+        promising = weak and packed.search_work <= packed.packing_work / 2
+        return packed if promising or packed.bound > own else None
+
+    def _packing_round(self, other_core: Executor, packed: PackedBound, work: float) -> None:
+        prover = self.prover
+        for branch in self.improver.search.take(np.inf):
+            prover.search.add(branch)
+        task = other_core.submit(packed.run, work, prover.cost)
+        # While the packed bound leads, the first lane's own is of use only for a proof.
+        prover.run(work, 0.7 if packed.bound > prover.search.bound else 0.25)
+        task.result()
+        self.bound = max(self.bound, self.scaled.scale.bound(min(packed.bound, prover.cost)))
+
     def _milp_round(self, other_core: Executor, work: float) -> None:
         """Give HiGHS a turn: its cutting planes suit goals that are more knapsack or set cover than cut."""
         from faircut.solvers.flow.milp import solve_milp
@@ -124,14 +153,16 @@ class _Portfolio:
     def _take_from_milp(self, outcome: Outcome) -> None:
         self.prover.adopt(*self._lifted(outcome.cut))
         self.bound = max(self.bound, outcome.lower_bound)
-        self.settled_by_milp = self.run.settled(self.instance, Outcome(self._best_cut(), self.bound))
 
     def _exchange(self) -> None:
         prover, improver = self.prover, self.improver
         prover.adopt(improver.cut, improver.cost)
         improver.adopt(prover.cut, prover.cost)
         improver.learn_from(prover.search)
-        self.bound = max(self.bound, self.scaled.scale.bound(min(prover.search.bound, improver.search.bound)))
+        searched = self.scaled.scale.bound(min(prover.search.bound, improver.search.bound))
+        self.bound = max(self.bound, searched)
+        if self.bound > searched:
+            self.settled_by_bound = self.run.settled(self.instance, Outcome(self._best_cut(), self.bound))
         self._announce()
 
     def _best_cut(self) -> Mask:

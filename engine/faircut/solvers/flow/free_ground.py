@@ -28,7 +28,7 @@ def nearest_cut(scaled: Scaled, cut: Mask) -> Mask:
 
 def with_free_ground(instance: Instance, cut: Mask) -> Mask:
     """As `nearest_cut`, for a cut of an instance."""
-    if not (cost := instance.cut_cost(cut)):
+    if not (cost := instance.cut_cost(cut)) or not cut[1:].any():
         return cut
     scaled = Scaled.of(instance, cost)
     nearest = nearest_cut(scaled, scaled.lift(cut))[scaled.node_of]

@@ -33,7 +33,7 @@ def joint_cuts(
     firsts = np.cumsum([0, *(instance.size for instance in instances)])
     costs, unit = tame_costs(network.costs[priced], ceiling)
     columns = np.arange(rows.shape[1])
-    upper, objective = 1.0 - np.isin(columns, firsts[:-1]), np.append(np.zeros(firsts[-1]), costs)
+    upper, objective = np.where(np.isin(columns, firsts[:-1]), 0.0, 1.0), np.append(np.zeros(firsts[-1]), costs)
     solution = solve_program(Program.of(objective, upper, columns < firsts[-1], rows, np.concatenate(limits)), control)
     bound = trusted_bound(solution, unit, Precision.of(network.costs[priced], ceiling))
     if solution.values is None:

@@ -75,7 +75,7 @@ def _tame_demands(instance: Instance) -> tuple[sparse.csr_array, Floats]:
 
 def solve_milp(instance: Instance, run: Run, node_limit: int | None = None) -> Outcome:
     """Solve the textbook model with HiGHS. If it finds nothing better, the answer is the run's first cut."""
-    best = Outcome(run.first_cut(instance), 0.0)
+    best = Outcome(run.first_cut(instance), run.lower_bound)
     ceiling, control = instance.cut_cost(best.cut), run.control.within(None)
     program, unit = textbook_program(instance, ceiling)
     precision = instance.precision(ceiling)

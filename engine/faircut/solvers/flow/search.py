@@ -16,7 +16,7 @@ from faircut.solvers.kernels.branching import choose_node
 from faircut.solvers.kernels.fixing import close_in, inseparable
 from faircut.solvers.kernels.graph import CONCEDED, DEFENDED, HALT, WORK, Graph, contract
 
-_ROOT_EFFORT, _BRANCH_EFFORT = Effort(60, 0.004), Effort(12, 0.02)
+_ROOT_EFFORT, _BRANCH_EFFORT = Effort(100, 0.001), Effort(12, 0.02)
 # Past the first figure branches share older flows; past the second the search goes depth first.
 _THRIFTY_BYTES, _MOST_BYTES = 100e6, 250e6
 _BRANCH_OVERHEAD_BYTES = 600
@@ -68,6 +68,7 @@ class Search:
         self.limit: int | None = None
         self.cut: Mask | None = None
         self.root_multipliers: Floats | None = None
+        self.root_bound = 0.0
         self.relaxed_cuts: list[tuple[Level, Mask]] = []
         self._heap: list[tuple[float, int, Branch]] = []
         self._dive: list[Branch] = []
@@ -157,7 +158,7 @@ class Search:
             if meter[HALT] or self.satisfied:
                 return [branch]
             if not branch.depth:
-                self.root_multipliers = branch.dual.multipliers.copy()
+                self.root_multipliers, self.root_bound = branch.dual.multipliers.copy(), branch.bound
             self.relaxed_cuts = [*self.relaxed_cuts[-15:], (level, cuts[shares.argmax()].copy())]
             conceded = self._shrink(branch, self.cutoff - value, blend(cuts, shares))
             if conceded is None:

@@ -150,14 +150,21 @@ def _next_multipliers(
 
 
 @kernel
-def _set_stride(centre: np.ndarray, free_mass: np.ndarray, reach: float, scale: float, stride: np.ndarray) -> None:
-    """Let each multiplier move in proportion to what its group is worth already."""
+def _set_stride(centre: np.ndarray, bundle: Bundle, reach: float, scale: float, stride: np.ndarray) -> None:
+    """Let each multiplier move in proportion to what its group is worth already.
+
+    A group that needs only a sliver of its mass has shallow slopes, and takes longer strides so as not to stall.
+    """
     binding = 0
     for group in range(len(centre)):
-        binding += free_mass[group] > 0
+        binding += bundle.slopes[1, group] > 0
     for group in range(len(centre)):
-        mass = free_mass[group]
-        stride[group] = reach * (centre[group] * mass + 0.3 * scale / binding) / (mass * mass) if mass > 0 else 0.0
+        need = bundle.slopes[1, group]
+        mass = need - bundle.slopes[0, group]
+        stride[group] = 0.0
+        if need > 0:
+            span = mass * max(min(mass, 4 * need), 1e-4 * mass)
+            stride[group] = reach * (centre[group] * mass + 0.3 * scale / binding) / span
 
 
 @kernel
@@ -193,12 +200,11 @@ def climb(
             best, best_cost = seed, cost
     if best < 0:
         return np.inf, cuts[:2], shares[:2], -1, 0
-    room, free_mass = np.empty(groups), np.empty(groups)
+    room = np.empty(groups)
     for group in range(groups):
         room[group] = -bundle.slopes[0, group]
         # A group that even the second cut leaves within its slack cannot bind.
-        free_mass[group] = bundle.slopes[1, group] + room[group] if bundle.slopes[1, group] > 0 else 0.0
-        if free_mass[group] == 0:
+        if bundle.slopes[1, group] <= 0:
             multipliers[group] = 0.0
 
     inflow, flow, need = inflows(graph, residual), residual.copy(), np.empty(size, np.int64)
@@ -239,7 +245,7 @@ def climb(
         gap = min(cutoff, best_cost - 1.0) - bound
         if gap < 0:
             break
-        _set_stride(multipliers, free_mass, reach, min(cutoff, float(best_cost)), stride)
+        _set_stride(multipliers, bundle, reach, min(cutoff, float(best_cost)), stride)
         trial, height = _next_multipliers(bundle, count, multipliers, stride, 0.1 * effort.patience * gap, meter)
         promised = height - bound
         if promised <= effort.patience * gap:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from faircut.solvers.kernels import bound, branching, fixing, flow, neighbourhood, wandering
+from faircut.solvers.kernels import bound, branching, fixing, flow, neighbourhood, packing, wandering
 from faircut.solvers.kernels.graph import CONCEDED, DEFENDED, FREE, Graph, arcs_of, contract, measure
 
 
@@ -21,6 +21,7 @@ def exercise_flows() -> Iterator[float]:
     graph = Graph(first, head, twin, np.ones(4, np.int64), np.array([0, 0, 0, 1], small), np.zeros(1, small), one)
     side, residual, cut = np.array([CONCEDED, DEFENDED, FREE], np.int8), graph.cost.copy(), np.arange(3) == 0
     dual = bound.Dual(residual, one.copy())
+    paths = packing.Paths(np.zeros(3), np.array([-1, 3, 0], small), np.array([0, 2, 1], small))
     calls: list[Callable[[], object]] = [
         lambda: flow.min_cut(graph, residual, np.array([-flow.ENDLESS, flow.ENDLESS, 1]), cut.copy(), meter),
         lambda: measure(graph, cut, one.copy()),
@@ -37,6 +38,9 @@ def exercise_flows() -> Iterator[float]:
         lambda: branching.choose_node(graph, side, np.zeros(3), 1, meter),
         lambda: neighbourhood.outwards(graph, cut, 1),
         lambda: neighbourhood.frontier(graph, side, cut),
+        lambda: packing.shortest_paths(graph, np.array([0, 1, 0, 1]), np.ones(2), np.array([0]), meter),
+        lambda: packing.cheapest_cover(graph, one, paths),
+        lambda: packing.mass_below(graph, paths, 0, 3),
     ]
     for done, call in enumerate(calls, start=1):
         call()

@@ -16,21 +16,21 @@ _LEAST_REST, _REST_SPREAD = 2, 7
 
 
 class Walk(NamedTuple):
-    """`change[v]` is what moving v adds to the cost. The first `count[0]` of `movable` are the nodes worth a look."""
+    """`change[v]` is what moving v adds to the cost. The first `length[0]` of `movable` are the nodes worth a look."""
 
     cut: np.ndarray
     used: np.ndarray
     change: np.ndarray
     movable: np.ndarray
     listed: np.ndarray
-    count: np.ndarray
+    length: np.ndarray
 
 
 @kernel
 def _list_node(walk: Walk, node: int) -> None:
     if node > 1 and not walk.listed[node]:
-        walk.listed[node], walk.movable[walk.count[0]] = True, node
-        walk.count[0] += 1
+        walk.listed[node], walk.movable[walk.length[0]] = True, node
+        walk.length[0] += 1
 
 
 @kernel
@@ -74,7 +74,7 @@ def _move(graph: Graph, walk: Walk, node: int) -> None:
 def _best_move(graph: Graph, walk: Walk, slack: np.ndarray, fines: np.ndarray, rested: np.ndarray, step: int) -> int:
     """The rested node whose move adds the least to the cost plus the fines for broken demands, or -1."""
     best, least = -1, np.inf
-    for at in range(walk.count[0]):
+    for at in range(walk.length[0]):
         node = walk.movable[at]
         if rested[node] <= step:
             score, sign = float(walk.change[node]), -1.0 if walk.cut[node] else 1.0
@@ -105,7 +105,7 @@ def wander(
     while step < end and not meter[HALT]:
         step += 1
         node = _best_move(graph, walk, slack, fines, rested, step)
-        meter[WORK] += walk.count[0] + 10
+        meter[WORK] += walk.length[0] + 10
         if node < 0:
             continue
         cost += walk.change[node]

@@ -15,7 +15,8 @@ from faircut.solvers.shared.instance import Instance
 class Run:
     """One run's settings. A method calls `announce(cut, lower_bound)` with each better cut or bound.
 
-    With a `budget`, an exact method only has to find some cut within it, or a lower bound above it.
+    With a `budget`, an exact method only has to find some cut within it, or a lower bound above it. It may
+    begin from the cut `start`, and from a `lower_bound` that is proved already.
     """
 
     control: Control
@@ -24,6 +25,7 @@ class Run:
     announce: Callable[[Mask, float], None] = lambda cut, lower_bound: None
     budget: float | None = None
     start: Mask | None = None
+    lower_bound: float = 0.0
 
     def first_cut(self, instance: Instance) -> Mask:
         """The cheaper of sealing off and `start`, if that is feasible."""
