@@ -7,11 +7,12 @@ from collections.abc import Iterable, Sequence
 from faircut.analysis.alternatives import Alternatives
 from faircut.analysis.next_steps import Step
 from faircut.model import Goal, Network, Plan
+from faircut.model.namesakes import region_names
 from faircut.text import amount, counted, listed, percent
 
 
 def _names(network: Network, regions: Iterable[str], most: int = 3) -> str:
-    return listed((network.names[at] for at in network.positions(regions)), most)
+    return listed((region_names(network)[at] for at in network.positions(regions)), most)
 
 
 def gain_words(goal: Goal, step: Step) -> str:

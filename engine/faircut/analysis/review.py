@@ -9,6 +9,7 @@ from typing import Any
 from faircut.control import Control
 from faircut.errors import Infeasible
 from faircut.model import Goal, Network, Plan, evaluate
+from faircut.model.namesakes import region_names
 from faircut.model.settings import DEFAULT_TIME_LIMIT
 from faircut.solvers.api import solve
 from faircut.text import amount, json_number
@@ -46,7 +47,7 @@ def faults_of(goal: Goal, plan: Plan) -> tuple[str, ...]:
             for group in plan.groups
             if not group.met
         ),
-        *(f"{network.names[at]} must be protected, and is exposed." for at in locked[plan.exposed[locked]]),
+        *(f"{region_names(network)[at]} must be protected, and is exposed." for at in locked[plan.exposed[locked]]),
         *(
             f"{network.link_name(link)} must stay open, and is closed."
             for link in plan.closed

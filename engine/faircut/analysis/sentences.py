@@ -15,6 +15,7 @@ from faircut.analysis.review import Review, faults_of
 from faircut.analysis.sweep import Sweep
 from faircut.analysis.whatif import Replacement
 from faircut.model import Goal, Lottery, Plan
+from faircut.model.namesakes import region_names
 from faircut.model.tolerances import CHANCE_TOLERANCE, Precision
 from faircut.text import amount, counted, listed, percent
 
@@ -117,7 +118,7 @@ def chances_sentence(goal: Goal, best: BestChances) -> str:
         )
     least = share_words(min(helped.min() + CHANCE_TOLERANCE, 1)).replace("half", "50%")
     chance = "certain protection" if least == "100%" else f"at least a {least} chance of protection"
-    but = f" but {listed((network.names[at] for at in hopeless), 3)}" if len(hopeless) else ""
+    but = f" but {listed((region_names(network)[at] for at in hopeless), 3)}" if len(hopeless) else ""
     if len(lottery.plans) > 1:
         action = f"Draw one of {len(lottery.plans)} plans"
     else:

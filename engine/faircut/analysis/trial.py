@@ -10,6 +10,7 @@ import numpy as np
 from faircut.analysis.sentences import closures_sentence
 from faircut.analysis.whatif import Route, exposure_route
 from faircut.model import Goal, Network, Plan, evaluate
+from faircut.model.namesakes import region_names
 from faircut.text import counted, listed
 
 _MOST_STEPS_NAMED = 12
@@ -33,7 +34,7 @@ def try_closures(network: Network, goal: Goal, closed: Set[int], start: Set[int]
     before, after = evaluate(network, goal, start).exposed[:size], plan.exposed[:size]
     worse, better = np.flatnonzero(after & ~before).tolist(), np.flatnonzero(before & ~after).tolist()
     changes = [
-        f"{counted(len(regions), 'more region')} {word}: {listed((network.names[at] for at in regions), 4)}."
+        f"{counted(len(regions), 'more region')} {word}: {listed((region_names(network)[at] for at in regions), 4)}."
         for word, regions in (("exposed", worse), ("protected", better))
         if regions
     ]
@@ -47,7 +48,7 @@ def try_closures(network: Network, goal: Goal, closed: Set[int], start: Set[int]
 
 
 def _route_words(network: Network, region: str, route: Route | None) -> str:
-    name = dict(zip(network.ids, network.names, strict=True))
+    name = dict(zip(network.ids, region_names(network), strict=True))
     steps = [name[node] for node in route.nodes] if route else []
     if len(steps) < 2:
         return f"{name[region]} is {'in the outbreak' if route else 'protected'}."

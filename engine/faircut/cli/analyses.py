@@ -15,7 +15,7 @@ from faircut.analysis.whatif import exposure_route, replacement_cost
 from faircut.cli.inputs import link_numbers
 from faircut.cli.map_inputs import files_of
 from faircut.cli.outputs import Report, prepared, write_results
-from faircut.cli.reports import plan_tables, table
+from faircut.cli.reports import group_table, table
 from faircut.control import Control
 from faircut.errors import InputError
 from faircut.exporting.curve_files import export_curve
@@ -23,6 +23,7 @@ from faircut.exporting.sweep_files import export_sweep
 from faircut.linking.closures import read_closures
 from faircut.linking.outbreaks import read_outbreaks, region_ids
 from faircut.model import evaluate as judge_closures
+from faircut.model.namesakes import region_names
 from faircut.project.state import SweepRecord
 from faircut.solvers.api import solve
 from faircut.sources import LinkSource
@@ -53,7 +54,7 @@ def evaluate(args: Namespace, control: Control) -> Report:
     project = prepared(args, control)
     closed = read_closures(project.atlas, LinkSource(**files_of(args, "closures")[0]))
     verdict = review(project.network, project.goal, closed, **project.settings.exact_options, control=control)
-    text = [sentences.review_sentence(project.goal, verdict), plan_tables(verdict.given)[0]]
+    text = [sentences.review_sentence(project.goal, verdict), group_table(verdict.given)]
     return verdict.to_json(), [*text, write_results(args, project, verdict.given)]
 
 
@@ -80,7 +81,7 @@ def what_if(args: Namespace, control: Control) -> Report:
         for link in sorted(questioned)
         if best
     ]
-    name = dict(zip(network.ids, network.names, strict=True))
+    name = dict(zip(network.ids, region_names(network), strict=True))
     text = [
         sentences.closures_sentence(goal, plan),
         f"Newly exposed: {listed(map(name.get, exposed), 12)}." if exposed else "",

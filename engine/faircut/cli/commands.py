@@ -12,9 +12,10 @@ from faircut.analysis import sentences
 from faircut.analysis.alternatives import DEFAULT_COUNT, DEFAULT_MARGIN, check_request
 from faircut.analysis.answer import Answer, answer, with_alternatives, with_comparison, with_steps
 from faircut.analysis.choice_sentences import alternatives_sentence, step_sentence, steps_sentence
+from faircut.cli.closure_table import closure_table
 from faircut.cli.map_inputs import read_map
 from faircut.cli.outputs import Report, prepared, write_results
-from faircut.cli.reports import alternatives_table, lottery_table, plan_tables, table, warn
+from faircut.cli.reports import alternatives_table, group_table, lottery_table, table, warn
 from faircut.control import Control
 from faircut.errors import InputError
 from faircut.exporting.project_marker import is_project
@@ -99,7 +100,7 @@ def solve(args: Namespace, control: Control) -> Report:
     if found.comparison:
         data["comparison"] = found.comparison.to_json()
         text.append(sentences.fairness_sentence(found.comparison))
-    text += plan_tables(plan)
+    text += [group_table(plan), closure_table(project.atlas, plan)]
     if found.steps is not None:
         data["next_steps"] = [step.to_json() for step in found.steps]
         text.append(
@@ -127,7 +128,7 @@ def lottery(args: Namespace, control: Control) -> Report:
     exported: Plan | Lottery = odds
     if found.drawn is not None:
         exported, data["draw"] = odds.plans[found.drawn], {"seed": args.draw, "plan": found.drawn + 1}
-        text += [sentences.draw_sentence(odds, args.draw), plan_tables(odds.plans[found.drawn])[1]]
+        text += [sentences.draw_sentence(odds, args.draw), closure_table(project.atlas, exported)]
     elif args.plan is not None:
         if not 1 <= args.plan <= len(odds.plans):
             raise InputError(f"There is no plan {args.plan}: the lottery has {counted(len(odds.plans), 'plan')}.")

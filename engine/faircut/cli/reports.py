@@ -56,8 +56,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], most: int = _
     return "\n".join(lines) if len(cells) > 1 else ""
 
 
-def plan_tables(plan: Plan) -> list[str]:
-    network = plan.network
+def group_table(plan: Plan) -> str:
     groups = (
         (
             g.name,
@@ -68,11 +67,7 @@ def plan_tables(plan: Plan) -> list[str]:
         )
         for g in plan.groups
     )
-    links = ((link, network.link_name(link), amount(network.costs[link])) for link in plan.closed)
-    return [
-        table(["Group", "Protected", "Needed", "Of", "Share"], groups, 100),
-        table(["Link", "Close", "Cost"], links),
-    ]
+    return table(["Group", "Protected", "Needed", "Of", "Share"], groups, 100)
 
 
 def alternatives_table(found: Alternatives) -> str:

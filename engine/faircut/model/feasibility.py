@@ -7,6 +7,7 @@ import numpy as np
 from faircut.arrays import Ints
 from faircut.errors import Infeasible, Shortfall
 from faircut.model.evaluator import seal_off
+from faircut.model.namesakes import region_names
 from faircut.model.plan import Plan
 from faircut.model.problem import Problem
 from faircut.text import amount, listed, percent
@@ -54,9 +55,11 @@ def _refuse_exposed(problem: Problem, regions: Ints, demand: str) -> None:
         if links
         else "it is in the outbreak"
     )
-    others = f" Nor can {listed(network.names[at] for at in regions[1:])} be protected." if len(regions) > 1 else ""
+    others = (
+        f" Nor can {listed(region_names(network)[at] for at in regions[1:])} be protected." if len(regions) > 1 else ""
+    )
     raise Infeasible(
-        f"Locks conflict: {network.names[regions[0]]} {demand}, but {cause}.{others}",
+        f"Locks conflict: {region_names(network)[regions[0]]} {demand}, but {cause}.{others}",
         regions=tuple(network.ids[at] for at in regions),
         links=links,
     )

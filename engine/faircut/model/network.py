@@ -14,6 +14,7 @@ from scipy.sparse import csgraph
 
 from faircut.arrays import Floats, Ints, Mask, frozen
 from faircut.errors import InputError
+from faircut.model.namesakes import region_names
 from faircut.numeric import parse_numbers, parse_shares
 from faircut.text import amount, listed
 
@@ -160,7 +161,8 @@ class Network:
 
     def link_name(self, link: int) -> str:
         """Name a link by its two ends."""
-        return f"{self.names[self.tails[link]]} – {self.names[self.heads[link]]}"
+        names = region_names(self)
+        return f"{names[self.tails[link]]} – {names[self.heads[link]]}"
 
     def pairs(self) -> list[tuple[str, str, float]]:
         """Return each linked pair of nodes once, with the summed cost of its links."""
