@@ -122,7 +122,7 @@ class _BackupSearch:
         """The failures that do more harm than they must, the worst first."""
         harm, least = Failures(self.problem, self.closures, ~self.shut & ~line), self.least_harm
         broken = (harm.short & ~least.short).any(axis=1)
-        for at in np.flatnonzero(harm.breaks_lock):
+        for at in np.flatnonzero(harm.breaks_lock).tolist():
             broken[at] |= (self.problem.must_protect & harm.newly_exposed(at) & ~least.newly_exposed(at)).any()
         failures = np.flatnonzero(broken)
         return failures[np.argsort(-harm.lost_weight[failures], kind="stable")]

@@ -16,7 +16,7 @@ from faircut.solvers.kernels.branching import choose_node
 from faircut.solvers.kernels.fixing import close_in, inseparable
 from faircut.solvers.kernels.graph import CONCEDED, DEFENDED, HALT, WORK, Graph, contract
 
-_ROOT_EFFORT, _BRANCH_EFFORT = Effort(100, 0.001), Effort(12, 0.02)
+_ROOT_EFFORT, _BRANCH_EFFORT = Effort(60, 0.004), Effort(12, 0.02)
 # Past the first figure branches share older flows; past the second the search goes depth first.
 _THRIFTY_BYTES, _MOST_BYTES = 100e6, 250e6
 _BRANCH_OVERHEAD_BYTES = 600

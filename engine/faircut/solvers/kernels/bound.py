@@ -200,8 +200,9 @@ def climb(
             best, best_cost = seed, cost
     if best < 0:
         return np.inf, cuts[:2], shares[:2], -1, 0
-    room = np.empty(groups)
+    room, cold = np.empty(groups), True
     for group in range(groups):
+        cold = cold and multipliers[group] == 0
         room[group] = -bundle.slopes[0, group]
         # A group that even the second cut leaves within its slack cannot bind.
         if bundle.slopes[1, group] <= 0:
@@ -248,7 +249,8 @@ def climb(
         _set_stride(multipliers, bundle, reach, min(cutoff, float(best_cost)), stride)
         trial, height = _next_multipliers(bundle, count, multipliers, stride, 0.1 * effort.patience * gap, meter)
         promised = height - bound
-        if promised <= effort.patience * gap:
+        # From multipliers of zero the stride is a guess, so there the promise is weighed against the bound itself.
+        if promised <= effort.patience * (min(gap, bound) if cold else gap):
             break
     return bound, cuts[:count], shares[:count], best, best_cost
 
