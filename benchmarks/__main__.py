@@ -10,7 +10,7 @@ _BENCHMARKS = {
     "solvers": "auto beside the textbook MILP on SCIP, CP-SAT, HiGHS or CBC",
     "first": "a first solve, with nothing compiled, beside a later one",
     "growth": "time to a first plan, and memory, from 10,000 to 100,000 regions",
-    "lotteries": "the lottery's flow pricing beside MILP pricing",
+    "lotteries": "the time to a proved lottery, with and without tabu search",
     "methods": "the paper's methods beside auto, on the samples",
     "stopping": "how promptly each method obeys Stop and the time limit",
     "importing": "layers to a graph, beside geopandas.overlay",

@@ -73,7 +73,7 @@ def test_a_group_that_needs_a_sliver_of_its_people_still_moves_the_root_bound():
     """The relaxation mixes that share of sealing off with conceding everything."""
     star = network_of([(0, 1, 1000), *((1, leaf, 1001) for leaf in range(2, 1000))])
     instance = reduce_problem(compile_goal(star, Goal(["0"], target=0.01)))
-    scaled = Scaled.of(instance, 1000)
+    scaled = Scaled.of(instance, 1001)
     search = Search(scaled.slack, scaled.scale, scaled.scale.limit(1000), new_meter()).start(scaled.graph)
     search.step()
     assert search.root_bound * scaled.scale.grain == pytest.approx(10, rel=0.01)
