@@ -129,7 +129,7 @@ class _Portfolio:
         # While the packed bound leads, the first lane's own is of use only for a proof.
         prover.run(work, 0.7 if packed.bound > prover.search.bound else 0.25)
         task.result()
-        self.bound = max(self.bound, self.scaled.scale.bound(min(packed.bound, prover.cost)))
+        self.bound = max(self.bound, self.scaled.scale.bound(packed.bound))
 
     def _milp_round(self, other_core: Executor, work: float) -> None:
         """Give HiGHS a turn: its cutting planes suit goals that are more knapsack or set cover than cut."""

@@ -15,7 +15,7 @@ from faircut.solvers.shared.meter import halting, new_meter
 from faircut.solvers.shared.outcome import Outcome, Run
 
 # The search among the cheapest plans gets this share of the work that proving their cost took, or a tenth of a second.
-_SHARE_OF_WORK, _LEAST_WORK = 0.7, 2e7
+_SHARE_OF_WORK, _LEAST_WORK = 0.4, 2e7
 _RECOMBINING = 0.2
 
 
