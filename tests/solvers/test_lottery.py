@@ -36,6 +36,7 @@ def test_auto_equals_the_lp_over_all_cuts(seed, locks):
 def test_two_lanes_equal_the_lp_over_all_cuts(seed, monkeypatch, leaves_nothing_running):
     monkeypatch.setattr(least_budget, "_SOLO_WORK", 0)
     monkeypatch.setattr(least_budget, "_LEAST_WORK", 2e4)
+    monkeypatch.setattr(least_budget, "_LINKS_FOR_TWO_CORES", 0)
     test_auto_equals_the_lp_over_all_cuts(seed, locks=False)
 
 
@@ -48,7 +49,9 @@ def test_on_a_map_that_branches_two_lanes_repeat_and_agree_with_one_that_takes_n
         patch.setattr(least_budget, "_SOLO_WORK", math.inf)
         plain = faircut.lottery(network, goal)
     monkeypatch.setattr(least_budget, "_SOLO_WORK", 0)
-    one, other = (faircut.lottery(network, goal) for _ in range(2))
+    one = faircut.lottery(network, goal)
+    monkeypatch.setattr(least_budget, "_LINKS_FOR_TWO_CORES", 0)
+    other = faircut.lottery(network, goal)
     assert (one.status, plain.status, one.budget) == ("optimal", "optimal", plain.budget)
     assert [plan.closed for plan in one.plans] == [plan.closed for plan in other.plans]
 

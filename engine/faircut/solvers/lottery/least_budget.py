@@ -36,10 +36,12 @@ from faircut.solvers.shared.meter import halting, new_meter
 from faircut.solvers.shared.outcome import Mixture, Run
 
 _LEAST_WORK, _WORK_A_LINK = 1e6, 300
+# On a smaller map the kernels return so soon that two threads spend more on passing the GIL than they gain.
+_LINKS_FOR_TWO_CORES = 2000
 # In units of a quick search's work.
-_SOLO_WORK, _ROUND_WORK, _FIRST_PROOF_WORK = 30, 5, 3
+_SOLO_WORK, _ROUND_WORK, _FIRST_PROOF_WORK = 250, 5, 15
 # The share of the first lane's work that goes on raising the first bound.
-_FIRST_BOUND_SHARE = 0.15
+_FIRST_BOUND_SHARE = 0.25
 # A trial lies at most this share of the gap below `upper`. One nearer than the second share of it aims at a proof.
 _WIDEST_STEP, _NARROWEST_STEP = 0.3, 0.002
 
@@ -55,9 +57,12 @@ def solve_lottery(instance: Instance, run: Run) -> Mixture:
                 down.advance(descent)
                 continue
             up.learn_from(down)
-            task = other_core.submit(up.advance, ascent)
+            task = other_core.submit(up.advance, ascent) if len(instance.costs) >= _LINKS_FOR_TWO_CORES else None
             down.advance(descent)
-            task.result()
+            if task:
+                task.result()
+            else:
+                up.advance(ascent)
             down.learn_from(up)
     return finish_lottery(standing.pool, standing.best, standing.lower)
 
