@@ -53,6 +53,7 @@ def test_a_budget_takes_no_notice_of_the_gap():
 
 
 def test_the_command_line_takes_a_gap_and_a_project_keeps_it(tmp_path, capsys):
+    pytest.importorskip("geopandas")
     path = tmp_path / "london.gpkg"
     faircut.save_project(replace(faircut.load_sample("london"), settings=Settings(gap=0.9)), path)
     assert faircut.open_project(path).settings.gap == 0.9
