@@ -5,16 +5,19 @@ from __future__ import annotations
 import subprocess
 import sys
 
-from environment import ROOT, install_qt_libraries, prepare, program
+from environment import install_qt_libraries, prepare, program
 
 _OUTPUT = "west-africa-closures.geojson"
 
 
+def has_display() -> bool:
+    """Ask the environment's Python, since this one has none of FairCut's dependencies."""
+    question = "from faircut_app.launch import has_display; print(bool(has_display()))"
+    return subprocess.check_output([program("python"), "-c", question], text=True).strip() == "True"
+
+
 def main() -> int:
     prepare()
-    sys.path[:0] = [str(ROOT), str(ROOT / "engine")]
-    from faircut_app.launch import has_display
-
     if has_display():
         return subprocess.run([program("faircut"), *sys.argv[1:]]).returncode if install_qt_libraries() else 1
     print("There is no display for the window, so FairCut solves the West Africa sample here instead.\n", flush=True)
