@@ -125,7 +125,7 @@ def test_another_geopackage_is_not_taken_for_a_project(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "moment", ["faircut.project.layers.write_layer", "faircut.project.state_table.write_rows", "os.fsync"]
+    "moment", ["faircut.project.writing.write_layer", "faircut.project.state_table.write_rows", "os.fsync"]
 )
 def test_a_process_killed_during_a_save_leaves_the_old_project_whole(saved, moment):
     script = f"""

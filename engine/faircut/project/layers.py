@@ -17,9 +17,9 @@ import shapely
 from faircut.arrays import only_where
 from faircut.atlas.atlas import Atlas
 from faircut.atlas.layers import ColumnLayer, FileRows, LinkLayer, ReferenceLayer
-from faircut.exporting.formats import write_layer
 from faircut.project.columns import Json, storable, stored
 from faircut.project.source_records import edits_record, rows_record, source_record
+from faircut.project.writing import Named, write_layers
 
 _STORED_APART: tuple[str, ...] = (
     "network",
@@ -38,24 +38,19 @@ PLAIN_FIELDS = tuple(field.name for field in fields(Atlas) if field.name not in 
 # What a finding is about if it holds only until the next save.
 UNSAVED_EDITS = "edits outside FairCut"
 LINK_FIELDS = ("fid", "geom", "geometry", "link", "from", "to", "cost", "layer", "feature", "layer_cost")
-_CHUNK = 2000
 
 
 def write_atlas(atlas: Atlas, path: Path) -> Json:
     """Write the map's layers, and return the description that `Restorer` needs."""
     network, size, crs = atlas.network, atlas.network.region_count, atlas.shapes.crs
     shapes, ids = np.asarray(atlas.shapes.array), _texts(network.ids)
+    queued: list[Named] = []
 
     def write(
         layer: str, own: Json, geometry: np.ndarray, attributes: pd.DataFrame | None = None, crs: Any = crs
     ) -> list[Json]:
         cells, columns = stored(pd.DataFrame() if attributes is None else attributes, list(own))
-        table = gpd.GeoDataFrame(own | cells, geometry=gpd.array.from_shapely(geometry, crs))
-        kinds = set(table.geom_type.dropna())
-        options = {"geometry_type": kinds.pop() if len(kinds) == 1 else "Unknown", "promote_to_multi": False}
-        # GDAL holds the GIL while it writes, so short appends keep a window that saves in a thread responsive.
-        for start in range(0, max(len(table), 1), _CHUNK):
-            write_layer(table.iloc[start : start + _CHUNK], path, layer, "GPKG", start, **options)
+        queued.append((layer, gpd.GeoDataFrame(own | cells, geometry=gpd.array.from_shapely(geometry, crs))))
         return columns
 
     names = _texts(network.names[:size])
@@ -95,6 +90,7 @@ def write_atlas(atlas: Atlas, path: Path) -> Json:
         _named(shown) | {"on": shown.on, "columns": write_rows(f"reference_{at}", *split(shown.features))}
         for at, shown in enumerate(atlas.references)
     ]
+    write_layers(queued, path)
     return {
         **{key: getattr(atlas, key) for key in PLAIN_FIELDS},
         **{"crs": crs.to_wkt(), "columns": columns, "layers": layers},
