@@ -7,12 +7,13 @@ import logging
 import signal
 import sys
 from types import TracebackType
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QApplication
 
-from faircut.solvers.compiling import warm_up
-from faircut_app.window import MainWindow
+if TYPE_CHECKING:
+    from faircut_app.window import MainWindow
 
 _COLLECT_MILLISECONDS, _WARM_UP_MILLISECONDS = 500, 150
 # Python's usual 5 ms lets a busy worker keep the UI thread waiting that long after each of its calls into Qt.
@@ -26,7 +27,6 @@ class Collector(QObject):
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
         self._jobs = window.jobs
-        gc.disable()
         gc.freeze()
         timer = QTimer(self, interval=_COLLECT_MILLISECONDS)
         timer.timeout.connect(self._collect)
@@ -44,6 +44,11 @@ class Collector(QObject):
 
 def start(project: str | None = None, sample: str | None = None) -> MainWindow:
     """Show the window in a running application, and begin to open its first map."""
+    # From here on only `Collector` collects. That also spares the imports, which make many objects and no garbage.
+    gc.disable()
+    from faircut.solvers.compiling import warm_up
+    from faircut_app.window import MainWindow
+
     sys.setswitchinterval(_SWITCH_SECONDS)
     window = MainWindow()
     Collector(window)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass
+from functools import cache
 from pathlib import Path
 from string import Template
 
 from PySide6.QtCore import QByteArray, Qt
-from PySide6.QtGui import QColor, QIcon, QPainter, QPalette, QPixmap
+from PySide6.QtGui import QColor, QIcon, QImage, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -97,11 +98,16 @@ def style_sheet(name: str, theme: Theme) -> str:
 def icon(name: str) -> QIcon:
     theme, result = current_theme(), QIcon()
     for mode, colour in ((QIcon.Mode.Normal, theme.text), (QIcon.Mode.Disabled, theme.faint)):
-        drawing = resource("icons", f"{name}.svg").read_bytes().replace(b"currentColor", colour.encode())
         for size in (20, 64):
-            pixmap = QPixmap(size, size)
-            pixmap.fill(Qt.GlobalColor.transparent)
-            with QPainter(pixmap) as painter:
-                QSvgRenderer(QByteArray(drawing)).render(painter)
-            result.addPixmap(pixmap, mode)
+            result.addPixmap(QPixmap.fromImage(_icon_image(name, colour, size)), mode)
     return result
+
+
+@cache
+def _icon_image(name: str, colour: str, size: int) -> QImage:
+    drawing = resource("icons", f"{name}.svg").read_bytes().replace(b"currentColor", colour.encode())
+    image = QImage(size, size, QImage.Format.Format_ARGB32_Premultiplied)
+    image.fill(Qt.GlobalColor.transparent)
+    with QPainter(image) as painter:
+        QSvgRenderer(QByteArray(drawing)).render(painter)
+    return image

@@ -7,7 +7,6 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from faircut.arrays import Ints
 from faircut.atlas.atlas import Atlas
@@ -105,6 +104,8 @@ class _Matcher:
         for side, keys in enumerate((self.seeking, self.free)):
             for at, key in keys.items():
                 groups[key.ends, likeness(key)][side].append(at)
+        from scipy.optimize import linear_sum_assignment  # Slow to import, and seldom needed.
+
         for seekers, links in groups.values():
             if not seekers or not links:
                 continue

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 import pyproj
 import shapely
-from scipy.interpolate import make_interp_spline
 
 from faircut.arrays import Floats
 from faircut.atlas.antimeridian import cut_at_antimeridian
@@ -113,6 +112,8 @@ def cell_areas_km2(grid: Grid, tile: Tile) -> Floats:
     # The corners of a world projection are not on the Earth.
     known = np.isfinite(areas)
     areas = np.where(known, areas, np.median(areas[known]) if known.any() else 0).reshape(len(down), len(across))
+    from scipy.interpolate import make_interp_spline  # Slow to import, and seldom needed.
+
     for axis, (samples, cells) in enumerate([(down, rows), (across, columns)]):
         if len(samples) < len(cells):
             areas = make_interp_spline(samples, areas, k=1, axis=axis)(cells)

@@ -5,11 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from pathlib import PurePath
 
-from faircut.reading import geojson, geoparquet, gtfs, mapinfo, osm, shapefiles, vectors
+from faircut.reading import geojson, geoparquet, gtfs, mapinfo, shapefiles, vectors
 from faircut.reading.layers import Layer, OpenFile
 from faircut.reading.table_formats import TABLE_FORMATS
 
 Lister = Callable[[OpenFile], list[Layer]]
+
+
+def _osm_layers(file: OpenFile) -> list[Layer]:
+    from faircut.reading import osm  # Its library is slow to import.
+
+    return osm.layers(file)
+
 
 MAP_FORMATS: dict[str, Lister] = {
     ".shp": shapefiles.layers,
@@ -20,7 +27,7 @@ MAP_FORMATS: dict[str, Lister] = {
     ".dbf": shapefiles.table_layers,
     **dict.fromkeys((".tab", ".mif"), mapinfo.layers),
     **dict.fromkeys((".parquet", ".geoparquet"), geoparquet.layers),
-    **dict.fromkeys((".osm.pbf", ".pbf", ".osm"), osm.layers),
+    **dict.fromkeys((".osm.pbf", ".pbf", ".osm"), _osm_layers),
 }
 # Formats that are a folder, by a file that each such folder holds.
 FOLDER_FORMATS: dict[str, Lister] = {
