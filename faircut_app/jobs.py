@@ -6,16 +6,19 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt, Signal, Slot
+from PySide6.QtCore import QObject, Qt, QTimer, Signal, Slot
 
 from faircut.control import Control, Progress
 from faircut.errors import Cancelled, FairCutError
 
+_TURN_MILLISECONDS, _PATIENCE_SECONDS = 10, 0.75
+
 
 class Job:
-    """One piece of work in a thread of its own. It must not touch Qt; `post` hands anything to the UI thread."""
+    """One piece of work on its own thread. It must not touch the window; `post` hands anything to the UI thread."""
 
     def __init__(self, title: str, post: Callable[[Callable[[], None]], None]) -> None:
         self.title, self.post = title, post
@@ -37,6 +40,10 @@ class Jobs(QObject):
         self.foreground: Job | None = None
         self._running: list[Job] = []
         self._closed = False
+        self.window_is_calm: Callable[[], bool] = lambda: True
+        self._waiting: list[Job] = []
+        self._turns = QTimer(self, interval=_TURN_MILLISECONDS)
+        self._turns.timeout.connect(self._start_next)
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -56,8 +63,12 @@ class Jobs(QObject):
         on_error: Callable[[FairCutError], None] | None = None,
         on_progress: Callable[[Progress], None] = lambda progress: None,
         background: bool = False,
+        patient: bool = False,
     ) -> Job:
-        """Start `work`. A new foreground job stops the one before it, whose outcome is then dropped."""
+        """Start `work`. A new foreground job stops the one before it, whose outcome is then dropped.
+
+        A `patient` job lets the window finish drawing first, since each busy thread slows the UI thread's Python.
+        """
         job = Job(title, lambda call: self._posted.emit((job, background, call)))
 
         def show(progress: Progress) -> None:
@@ -88,8 +99,20 @@ class Jobs(QObject):
             self._drop()
             self.foreground = job
             self.changed.emit()
-        job.thread.start()
+        if patient:
+            self._waiting.append(job)
+            self._turns.start()
+        else:
+            job.thread.start()
         return job
+
+    def _start_next(self) -> None:
+        job = self._waiting[0]
+        if job.thread and (self.window_is_calm() or time.monotonic() > job.started + _PATIENCE_SECONDS):
+            del self._waiting[0]
+            job.thread.start()
+        if not self._waiting:
+            self._turns.stop()
 
     def stop(self) -> None:
         if self.foreground:
@@ -109,6 +132,7 @@ class Jobs(QObject):
     def shut_down(self) -> None:
         """Stop everything, wait for it to end, and deliver nothing more."""
         self._closed = True
+        self._turns.stop()
         for job in self._running:
             job.control.stop()
         for job in list(self._running):
@@ -116,7 +140,7 @@ class Jobs(QObject):
         self.foreground = None
 
     def _forget(self, job: Job) -> None:
-        if job.thread:
+        if job.thread and job not in self._waiting:
             job.thread.join()
         self._running.remove(job)
 
@@ -130,8 +154,9 @@ class Jobs(QObject):
 class Latest:
     """Background work of which only the newest request matters. One runs at a time, and only the last one reports."""
 
-    def __init__(self, jobs: Jobs, title: str, on_outcome: Callable[[Any], None]) -> None:
-        self._jobs, self._title, self._on_outcome = jobs, title, on_outcome
+    def __init__(self, jobs: Jobs, title: str, on_outcome: Callable[[Any], None], *, patient: bool = False) -> None:
+        self._start = partial(jobs.start, title, on_error=self._finish, background=True, patient=patient)
+        self._on_outcome = on_outcome
         self._next: Callable[[], object] | None = None
         self._running = self._wanted = False
 
@@ -142,7 +167,7 @@ class Latest:
             self._next = work
         else:
             self._running = True
-            self._jobs.start(self._title, lambda _: work(), self._finish, on_error=self._finish, background=True)
+            self._start(lambda _: work(), self._finish)
 
     def drop(self) -> None:
         self._next, self._wanted = None, False

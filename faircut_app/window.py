@@ -113,6 +113,7 @@ class MainWindow(QMainWindow):
     def _connect(self) -> None:
         self.jobs.failed.connect(lambda error: self.banner.problem(str(error)))
         self.jobs.changed.connect(self._set_stage)
+        self.jobs.window_is_calm = lambda: self.presenter.settled
         self.commands.tables_toggled.connect(self.show_drawer)
         self.commands.theme_chosen.connect(self.set_theme)
         self.commands.about_asked.connect(self.show_about)

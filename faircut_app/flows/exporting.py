@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
-
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication
 
 from faircut.analysis.sweep import Sweep
 from faircut.exporting.curve_files import export_curve
@@ -25,6 +21,7 @@ from faircut_app.document import Shown
 from faircut_app.map.canvas import MapCanvas
 from faircut_app.share.briefing import default_title, write_briefing
 from faircut_app.share.pictures import write_curve_picture, write_picture
+from faircut_app.widgets.banner import always
 from faircut_app.workspace import Workspace
 
 DATA_FORMATS = {".geojson": "GeoJSON", ".gpkg": "GeoPackage", ".shp": "Shapefile", ".csv": "CSV table"}
@@ -90,9 +87,9 @@ class Exporting:
             return
         # A solve may have ended while the dialogs were open.
         if shown := self.subject:
-            with self.space.reporting(), _waiting():
-                write_briefing(self.document.project, shown, None if self.canvas.fitted else self.canvas.view, path)
-                self._tell("a briefing", shown, path)
+            project, view = self.document.project, None if self.canvas.fitted else self.canvas.view
+            self.space.banner.news(f"Writing the briefing to {path}…", cause=always)
+            self._write(lambda _: write_briefing(project, shown, view, path), "a briefing", shown, path)
 
     def _curve(self, kinds: dict[str, str], write: Callable[[Project, Path], None]) -> None:
         if path := asking.file_to_write(self.space, "Export the cost curve", "cost-curve", kinds):
@@ -122,15 +119,6 @@ class Exporting:
             self.space.banner.problem("\n".join([news, *warnings]))
         else:
             self.space.banner.news(news)
-
-
-@contextmanager
-def _waiting() -> Iterator[None]:
-    QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
-    try:
-        yield
-    finally:
-        QApplication.restoreOverrideCursor()
 
 
 def _write_curve_table(project: Project, path: Path) -> None:

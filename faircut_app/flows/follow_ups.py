@@ -83,7 +83,7 @@ class FollowUps(QObject):
                 self.space.banner.problem(str(error))
 
         job = self._following[part] = self.space.jobs.start(
-            title, lambda job: work(given, job.control), arrive, on_error=fail, background=True
+            title, lambda job: work(given, job.control), arrive, on_error=fail, background=True, patient=True
         )
         self.changed.emit()
 

@@ -22,6 +22,7 @@ from faircut_app import edits
 from faircut_app.flows.follow_ups import FollowUps
 from faircut_app.flows.following import Following
 from faircut_app.jobs import Job
+from faircut_app.map.preparing import prepare, prepare_reports
 from faircut_app.widgets.banner import Offer
 from faircut_app.workspace import Workspace
 
@@ -68,7 +69,10 @@ class Solving(QObject):
                     self.has_result.emit()
 
         def work(job: Job) -> tuple[Answer, bool]:
-            return answer(project.network, project.goal, project.settings, job.control), job.control.stopped
+            prepare_reports(project.atlas, job.control)
+            found, stopped = answer(project.network, project.goal, project.settings, job.control), job.control.stopped
+            prepare(project.atlas, found.result)
+            return found, stopped
 
         job = self.space.jobs.start(
             "Solving", work, partial(self._arrive, project.atlas), on_error=self._refuse, on_progress=show

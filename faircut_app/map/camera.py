@@ -35,7 +35,8 @@ class Camera:
         if answer is not None and answer is not self._answer:
             self._answer = answer
             if canvas.fitted or (bounds is not None and not self._shows(bounds)):
-                self.frame_result()
+                self._following = True
+                self._frame(bounds)
         elif self._following and not self._suits(bounds):
             self._frame(bounds)
 

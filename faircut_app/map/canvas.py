@@ -14,7 +14,7 @@ from faircut_app.map import colours, shapes, symbols
 from faircut_app.map.clearance import Clearance
 from faircut_app.map.frames import Frames, Request
 from faircut_app.map.framing import view_of
-from faircut_app.map.furniture import draw_furniture
+from faircut_app.map.furniture import ScreenFurniture
 from faircut_app.map.look import Look
 from faircut_app.map.scene import Scene, padded
 from faircut_app.map.view import View
@@ -61,6 +61,7 @@ class MapCanvas(QWidget):
         self.fitted, self._moved = True, False
         self.framed: Floats | None = None
         self._clearance: Clearance | None = None
+        self._furniture = ScreenFurniture()
         self._dragging: Drag | None = None
         self._stroke: list[Floats] = []
         self._pointer: Floats | None = None
@@ -148,7 +149,7 @@ class MapCanvas(QWidget):
                 latest.draw(painter, self.view)
             self._draw_gesture(painter, self.scene)
             if latest:
-                draw_furniture(painter, latest.request.scene, latest.request.look, self.view, theme, latest.drawn)
+                self._furniture.draw(painter, latest.request.scene, latest.request.look, self.view, theme, latest.drawn)
 
     def _draw_gesture(self, painter: QPainter, scene: Scene) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)

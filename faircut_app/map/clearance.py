@@ -35,7 +35,7 @@ class Clearance:
     @classmethod
     def of(cls, scene: Scene, look: Look) -> Clearance:
         outbreak = np.flatnonzero(look.outbreak)
-        parts = scene.parts[np.isin(scene.owners, outbreak)][:_MOST_POINTS]
+        parts = scene.parts_of(outbreak)[:_MOST_POINTS]
         kinds = [scene.anchors[outbreak], shapely.get_coordinates(parts)]
         if look.focus is not None and len(look.closures or look.focus) <= MANY_CLOSURES:
             kinds.append(scene.places[look.focus])

@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 import numpy as np
+from PySide6.QtCore import QPointF
 
 from faircut.atlas.closure_list import MANY_CLOSURES
 from faircut.text import counted
@@ -34,13 +35,15 @@ def draw_cordon(sheet: Sheet) -> Steps:
         )
         strokes = (Stroke(sheet.casing, 3.8, 0.8), Stroke("#5a1020", 1.9))
         yield from sheet.stroke(ends, strokes)
+        sheet.room.cover(ends.mean(axis=1), 0, CROSSED)
         sheet.drawn.marks.append(Entry(CORDON, strokes))
         return
-    spots = sheet.spots(scene.dots[exposed[scene.dot_owners]], 3)
+    yield
+    spots = sheet.pixels_apart(scene.dots[exposed[scene.dot_owners]], 3)
     if len(spots) <= _MOST_RINGS:
         ring = partial(symbols.ring, radius=7, colour=sheet.ink)
-        for spot in spots:
-            ring(sheet.painter, spot)
+        for x, y in spots.tolist():
+            ring(sheet.painter, QPointF(x, y))
             yield
         sheet.drawn.marks.append(Entry(CORDON, sign=ring))
 

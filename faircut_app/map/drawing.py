@@ -59,12 +59,20 @@ class Drawing:
             yield from regions.draw_dots(sheet, dots)
         route = sheet.view.to_pixels(sheet.look.route)
         yield from sheet.stroke(np.stack([route[:-1], route[1:]], axis=1), [Stroke(colours.ROUTE, 2, 0.8)])
+        yield from self._boxes()
         placed = yield from draw_marks(sheet)
         yield from draw_signs(sheet, placed)
         if not dots_first:
             yield from regions.draw_dots(sheet, dots)
         yield from self._symbols()
         yield from self._words(placed)
+
+    def _boxes(self) -> Steps:
+        sheet = self.sheet
+        corners = sheet.view.to_pixels(sheet.look.boxes[:, [0, 1, 2, 1, 2, 3, 0, 3]].reshape(-1, 4, 2))
+        corners = corners.clip(2, [sheet.view.width - 2, sheet.view.height - 2])
+        sides = np.stack([corners, np.roll(corners, 1, axis=1)], axis=2).reshape(-1, 2, 2)
+        yield from sheet.stroke(sides, [Stroke(sheet.theme.accent, 1.4)])
 
     def _symbols(self) -> Steps:
         sheet, locked = self.sheet, self.sheet.scene.anchors[self.sheet.look.locked]
@@ -81,14 +89,14 @@ class Drawing:
     def _words(self, placed: list[Placed]) -> Steps:
         """In order of their claim to room."""
         sheet, writer = self.sheet, Writer(self.sheet)
-        keep_corners_clear(sheet)
+        corners = keep_corners_clear(sheet)
         yield
         labels, named = Labels(sheet, writer), LABELS not in sheet.look.hidden
         yield
         if named:
             yield from labels.locate()
             yield from labels.outbreak()
-        yield from draw_badges(sheet, placed, writer.boxes)
+        yield from draw_badges(sheet, placed, [*corners, *writer.boxes])
         yield from draw_tallies(sheet, writer)
         if named:
             yield from labels.groups()

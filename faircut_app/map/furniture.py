@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
+from PySide6.QtCore import QPointF, QRect, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QImage, QPainter
 
+from faircut.arrays import Floats
 from faircut.text import amount
 from faircut_app.map.legend import MARGIN, PADDING, Legend, card
 from faircut_app.map.look import LEGEND, Look
@@ -30,21 +31,60 @@ def draw_furniture(
         legend = Legend(painter.font(), look, drawn or Drawn(), view.height)
         legend.draw(painter, scene, theme)
         left = legend.box.right()
-    credit = _credit(painter, look, view, theme, left + MARGIN)
-    _scale_bar(painter, scene, view, theme, max(credit + 4, MARGIN))
+    _credit_and_scale(painter, scene, look, view, theme, left)
     painter.restore()
 
 
-def keep_corners_clear(sheet: Sheet) -> None:
-    """Write nothing where the legend and the scale bar will lie."""
+class ScreenFurniture:
+    """The same, for a canvas that repaints many times a second. The legend is drawn once for each picture."""
+
+    def __init__(self) -> None:
+        self._drawn: Drawn | None = None
+        self._made_for: tuple[object, ...] = ()
+        self._legend, self._box = QImage(), QRect()
+
+    def draw(self, painter: QPainter, scene: Scene, look: Look, view: View, theme: Theme, drawn: Drawn) -> None:
+        left = 0.0
+        if LEGEND not in look.hidden:
+            font, density = painter.font(), painter.deviceTransform().m11()
+            if drawn is not self._drawn or (view.height, theme, font, density) != self._made_for:
+                self._drawn, self._made_for = drawn, (view.height, theme, font, density)
+                self._keep(Legend(font, look, drawn, view.height), scene, theme, density)
+            painter.drawImage(self._box.topLeft(), self._legend)
+            left = self._box.right()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        _credit_and_scale(painter, scene, look, view, theme, left)
+
+    def _keep(self, legend: Legend, scene: Scene, theme: Theme, density: float) -> None:
+        self._box = legend.box.toAlignedRect().adjusted(-1, -1, 1, 1)
+        self._legend = QImage(self._box.size() * density, QImage.Format.Format_ARGB32_Premultiplied)
+        self._legend.setDevicePixelRatio(density)
+        self._legend.fill(Qt.GlobalColor.transparent)
+        with QPainter(self._legend) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.translate(-self._box.topLeft())
+            legend.draw(painter, scene, theme)
+
+
+def _credit_and_scale(painter: QPainter, scene: Scene, look: Look, view: View, theme: Theme, left: float) -> None:
+    credit = _credit(painter, look, view, theme, left + MARGIN)
+    _scale_bar(painter, scene, view, theme, max(credit + 4, MARGIN))
+
+
+def keep_corners_clear(sheet: Sheet) -> list[tuple[Floats, Floats]]:
+    """Write nothing where the legend and the scale bar will lie. Return their centres and half sizes."""
     width, height = sheet.view.width - 2 * sheet.margin, sheet.view.height - 2 * sheet.margin
     bar = _MOST_BAR_PIXELS + 2 * PADDING
     boxes = [QRectF(width - MARGIN - bar, height - MARGIN - _BAR_HEIGHT, bar, _BAR_HEIGHT)]
     if LEGEND not in sheet.look.hidden:
         boxes.append(Legend(sheet.painter.font(), sheet.look, sheet.drawn, height).box)
-    for box in boxes:
-        centre = np.array([box.center().x(), box.center().y()]) + sheet.margin
-        sheet.room.take(centre, np.array([box.width(), box.height()]) / 2)
+    taken = [
+        (np.array([box.center().x(), box.center().y()]) + sheet.margin, np.array([box.width(), box.height()]) / 2)
+        for box in boxes
+    ]
+    for centre, half in taken:
+        sheet.room.take(centre, half)
+    return taken
 
 
 def _sized(painter: QPainter, pixels: int) -> QFontMetricsF:

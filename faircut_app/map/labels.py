@@ -12,6 +12,7 @@ from faircut.arrays import Floats, Ints, Mask
 from faircut.atlas.naming import region_names
 from faircut_app.map import writer as types
 from faircut_app.map.room import CROSSED
+from faircut_app.map.shapes import within
 from faircut_app.map.sheet import Sheet, Steps
 from faircut_app.map.writer import Type, Writer, layouts, tidy
 
@@ -39,6 +40,7 @@ class Labels:
         scene, view, edge = self.scene, self.sheet.view, self.sheet.margin + 20
         box = view.to_scene(np.array([[edge, edge], [view.width - edge, view.height - edge]], dtype=float)).ravel()
         parts = scene.tree.query(shapely.box(*box)) if (box[:2] < box[2:]).all() else np.zeros(0, np.int64)
+        yield
         inner = self.sheet.in_sight(self.anchors - 30) & self.sheet.in_sight(self.anchors + 30)
         for part in parts[~inner[scene.owners[parts]] & (self.widths[scene.owners[parts]] > 150)][:40].tolist():
             piece, region = shapely.clip_by_rect(scene.parts[part], *box), scene.owners[part]
@@ -51,6 +53,7 @@ class Labels:
         """Where there are too many to name, the best connected of each cluster stands for it."""
         network, infected = self.look.atlas.network, self.look.outbreak
         outbreak = np.flatnonzero(infected)
+        yield
         namesakes = len({network.names[at] for at in outbreak.tolist()}) < len(outbreak)
         names, regions = region_names(network) if namesakes else network.names, outbreak[self.seen[outbreak]]
         small = self.anchors[regions[self.widths[regions] < 30]]
@@ -58,7 +61,7 @@ class Labels:
         yield
         self.writer.boxes += [(spot, np.full(2, 4.0)) for spot in small[:_MOST_LABELS]]
         apart, tagged = 0 if len(regions) <= _MOST_TAGS else _TAGS_APART, list[int]()
-        ties = np.bincount(np.append(network.tails, network.heads), np.tile(network.costs, 2), network.node_count)
+        ties = np.add(*(np.bincount(end, network.costs, network.node_count) for end in (network.tails, network.heads)))
         middle = self.anchors[regions].mean(axis=0) if len(regions) else 0
         for region in regions[np.argsort(-ties[regions], kind="stable")][:_MOST_LABELS].tolist():
             inside = yield from self._inside(names[region], region, types.OUTBREAK_NAME, infected, True)
@@ -120,8 +123,9 @@ class Labels:
             return body if len(body) >= _TOGETHER * len(regions) else body[:0]
         if len(self.look.group_labels) > _MOST_NAMED_CLOUDS:
             return regions[:0]
-        low, high = np.fmin.reduce(self.anchors[regions]), np.fmax.reduce(self.anchors[regions])
-        among = ((self.anchors >= low) & (self.anchors <= high)).all(axis=1).sum()
+        axes = [self.anchors[regions, axis] for axis in (0, 1)]
+        low, high = [np.fmin.reduce(axis) for axis in axes], [np.fmax.reduce(axis) for axis in axes]
+        among = np.count_nonzero(within(self.anchors, low, high))
         return regions if len(regions) >= _TOGETHER * among else regions[:0]
 
     def _inside(self, name: str, region: int, kind: Type, home: Mask, strict: bool) -> Generator[None, None, bool]:

@@ -32,7 +32,7 @@ class Look:
 
     `closures` numbers the result's links. `exposed` marks the regions inside a plan's cordon. `shaded` means that
     the regions' colours tell something other than the result; `subtitle` may say what. `focus` has the links to frame,
-    or is None if the whole map matters.
+    or is None if the whole map matters. `boxes` are the bounds of other pictures of it.
     """
 
     atlas: Atlas
@@ -53,6 +53,7 @@ class Look:
     selected_links: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     pins: Floats = field(default_factory=lambda: np.zeros((0, 2)))
     route: Floats = field(default_factory=lambda: np.zeros((0, 2)))
+    boxes: Floats = field(default_factory=lambda: np.zeros((0, 4)))
     hidden: frozenset[str] = frozenset()
     basemap: Tiles | None = None
 

@@ -22,7 +22,7 @@ _ADDRESS, _ATTRIBUTION = "tile address", "tile attribution"
 
 
 class MapMenus(QObject):
-    """A basemap is off at every launch, since asking for tiles shows a server where the user is looking."""
+    """A basemap is off for each map that is opened, since asking for tiles shows a server where the user is looking."""
 
     def __init__(self, space: Workspace, presenter: MapPresenter) -> None:
         super().__init__(space.window)

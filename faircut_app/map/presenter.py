@@ -50,6 +50,7 @@ class MapPresenter(QObject):
         self._hovering = QTimer(self, singleShot=True, interval=_HOVER_MILLISECONDS)
         self._hovering.timeout.connect(self._show_details)
         document.replaced.connect(self._start_afresh)
+        document.closed.connect(self.basemap.stop)
         document.changed.connect(self._refreshing.start)
         document.view_changed.connect(self._refreshing.start)
         document.selection_changed.connect(self._unpin)
@@ -142,6 +143,7 @@ class MapPresenter(QObject):
         self._hover(None)
         self._unpin()
         self.coloured_by = None
+        self.basemap.stop()
         self.refresh()
         self.camera.reset()
         self.refresh()

@@ -116,10 +116,16 @@ class Scene:
         """The lines of some links, owned by position in `links`."""
         return self.segments(link_shapes(self.atlas, links))
 
+    def parts_of(self, regions: Ints) -> np.ndarray:
+        chosen = np.zeros(self.atlas.network.node_count, dtype=bool)
+        chosen[regions] = True
+        return self.parts[chosen[self.owners]]
+
     def bounds_of(self, regions: Ints, links: Ints, places: Floats) -> Floats | None:
         """A box around all of these, or None if none has a position."""
-        corners = shapely.bounds(self.parts[np.isin(self.owners, regions)]).reshape(-1, 2)
-        points = np.vstack([corners, self.link_segments(links[:200]).ends.reshape(-1, 2), self.places[links], places])
+        corners = shapely.bounds(self.parts_of(regions)).reshape(-1, 2)
+        lines = self.link_segments(links[:200]).ends.reshape(-1, 2) if len(links) else corners[:0]
+        points = np.vstack([corners, lines, self.places[links], places])
         points = points[np.isfinite(points).all(axis=1)]
         return np.concatenate([points.min(axis=0), points.max(axis=0)]) if len(points) else None
 

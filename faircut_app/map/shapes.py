@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -80,6 +80,12 @@ def segments_in_view(segments: Segments, view: View, among: Mask | None = None) 
         pieces.append(ends)
         yield
     return np.concatenate(pieces)
+
+
+def within(points: Floats, low: Sequence[float], high: Sequence[float]) -> Mask:
+    """Mark the points in a box. Going by column is several times quicker than reducing each pair."""
+    x, y = points[..., 0], points[..., 1]
+    return np.asarray((x >= low[0]) & (x <= high[0]) & (y >= low[1]) & (y <= high[1]))
 
 
 def lengths_in(ends: Floats, view: View) -> Floats:

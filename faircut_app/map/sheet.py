@@ -61,8 +61,8 @@ class Sheet:
         self.room, self.drawn = Room(view.width, view.height, margin), Drawn()
 
     def in_sight(self, pixels: Floats) -> Mask:
-        far = np.array([self.view.width, self.view.height]) - self.margin
-        return np.asarray(((pixels >= self.margin) & (pixels <= far)).all(axis=-1))
+        near = self.margin
+        return shapes.within(pixels, (near, near), (self.view.width - near, self.view.height - near))
 
     def stroke(self, ends: Floats, strokes: Iterable[Stroke], painter: QPainter | None = None) -> Steps:
         painter = painter or self.painter
@@ -98,6 +98,9 @@ class Sheet:
         return layer
 
     def spots(self, points: Floats, apart: float = 6) -> list[QPointF]:
+        return [QPointF(x, y) for x, y in self.pixels_apart(points, apart).tolist()]
+
+    def pixels_apart(self, points: Floats, apart: float) -> Floats:
         """The points that show, in pixels, without those that would cover one another."""
         pixels = self.view.to_pixels(points[self.view.sees(points)])
-        return [QPointF(x, y) for x, y in pixels[shapes.distinct(pixels, apart)].tolist()]
+        return pixels[shapes.distinct(pixels, apart)]

@@ -35,7 +35,13 @@ class View:
         return view.moved(float(max(min(spare - 28, _LEGEND_PIXELS - spare), 0)), 0)
 
     def to_pixels(self, points: Floats) -> Floats:
-        return (points - [self.x, self.y]) * self.scale + [self.width / 2, self.height / 2]
+        # numpy adds to complex numbers several times faster than to pairs.
+        pixels = np.array(points, dtype=float, order="C")
+        spots = pixels.view(complex)
+        spots -= complex(self.x, self.y)
+        pixels *= self.scale
+        spots += complex(self.width / 2, self.height / 2)
+        return pixels
 
     def to_scene(self, pixels: Floats) -> Floats:
         return (pixels - np.array([self.width / 2, self.height / 2])) / self.scale + [self.x, self.y]

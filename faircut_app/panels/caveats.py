@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 from PySide6.QtWidgets import QFrame
 
+from faircut.arrays import Ints
 from faircut.atlas.atlas import Atlas
 from faircut.atlas.naming import region_names
 from faircut.errors import FairCutError
@@ -18,6 +18,7 @@ from faircut.text import listed
 from faircut_app.document import Shown
 from faircut_app.jobs import Latest
 from faircut_app.map.presenter import MapPresenter
+from faircut_app.map.results import out_of_reach
 from faircut_app.widgets.basics import STRETCH, button, column, label, row, say, tooltip
 from faircut_app.workspace import Workspace
 
@@ -48,12 +49,12 @@ class Caveats(QFrame):
         self._result: Plan | Lottery | None = None
         self._outbreak: tuple[str, ...] = ()
         self._bordering: tuple[str, ...] = ()
-        self._measuring = Latest(space.jobs, "Checking the borders", self._arrive)
+        self._measuring = Latest(space.jobs, "Checking the borders", self._arrive, patient=True)
         self.unlinked, self.borders = label(), label()
         self.show_them = button("Show on the map", self._show_them, "link")
         self.add_borders = button("Add shared borders", role="link")
         links = row(self.show_them, self.add_borders, STRETCH, spacing=14)
-        layout = column(self.unlinked, self.borders, links, spacing=2)
+        layout = column(self.unlinked, self.borders, links, spacing=4)
         layout.setContentsMargins(8, 6, 8, 4)
         self.setLayout(layout)
         self.hide()
@@ -63,8 +64,8 @@ class Caveats(QFrame):
         if result is self._result:
             return
         self._result, self._outbreak = result, shown.goal.outbreak if shown else ()
-        unlinked = result.unlinked if result else ()
-        say(self.unlinked, f"No link reaches {self._named(unlinked)}; routes may be missing." if unlinked else "")
+        unlinked = self._named(np.flatnonzero(out_of_reach(result)[: result.network.region_count])) if result else ""
+        say(self.unlinked, f"No link reaches {unlinked}; routes may be missing." if unlinked else "")
         self._measuring.drop()
         self._arrive(_Measured())
         if shown and result:
@@ -75,26 +76,27 @@ class Caveats(QFrame):
         sentence = found.borders
         self.unlinked.setToolTip(tooltip(found.unlinked))
         self._bordering = bordering = found.bordering
+        names = self._named(self._result.network.positions(bordering)) if self._result else ""
         verb = "is" if len(bordering) == 1 else "are"
-        short = f"{self._named(bordering)} {verb} next to exposed regions, with no link to close."
+        short = f"{names} {verb} next to exposed regions, with no link to close."
         say(self.borders, short if bordering else sentence)
         self.borders.setToolTip(tooltip(sentence))
         layers = self.document.project.atlas.layers
         self.add_borders.setVisible(bool(self._bordering) and all(layer.kind != "borders" for layer in layers))
         self.setVisible(bool(sentence or self.unlinked.text()))
 
-    def _named(self, regions: Sequence[str]) -> str:
-        if self._result is None or not regions:
+    def _named(self, places: Ints) -> str:
+        if self._result is None or not len(places):
             return ""
         network = self._result.network
         names = region_names(network)
-        anchors, places = self.document.project.atlas.anchors, network.positions(regions)
+        anchors = self.document.project.atlas.anchors
         # Those nearest the outbreak are the ones to worry about.
         origin = anchors[network.positions(self._outbreak[:_MOST_ORIGINS])]
-        distances = np.fmin.reduce(np.hypot(*(anchors[places, None] - origin).T), axis=0)
+        distances = np.fmin.reduce(((anchors[places].T[:, None] - origin.T[:, :, None]) ** 2).sum(axis=0), axis=0)
         places = places[np.argsort(distances, kind="stable")]
         # "And 1 more" is no shorter than the name.
-        return listed((names[at] for at in places), 3 if len(regions) == 3 else 2)
+        return listed([names[at] for at in places.tolist()], 3 if len(places) == 3 else 2)
 
     def _show_them(self) -> None:
         if self._result:

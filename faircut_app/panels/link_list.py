@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from enum import Enum
 
 import numpy as np
-from PySide6.QtCore import Qt
 
 from faircut.arrays import Ints
 from faircut.atlas.closure_list import ClosureList, Subtotal, closures_of
 from faircut.model import Lottery, Plan
 from faircut.text import percent
 from faircut_app.map.presenter import MapPresenter
-from faircut_app.widgets.table import Column, Table
+from faircut_app.widgets.table import Column
+from faircut_app.widgets.wrapping_table import WrappingTable
 
 
 class Listing(Enum):
@@ -22,7 +22,7 @@ class Listing(Enum):
     REGION = "By region"
 
 
-class LinkList(Table):
+class LinkList(WrappingTable):
     """Rows are keyed from 1, so that a closure's key is its number."""
 
     def __init__(self, presenter: MapPresenter) -> None:
@@ -30,7 +30,6 @@ class LinkList(Table):
         self.presenter, self.document = presenter, presenter.document
         self._row_of: Ints = np.zeros(0, np.int64)
         self.setAccessibleName("Links to close")
-        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.show_at_least(4)
         self.picked.connect(self._select)
         self.opened.connect(lambda: presenter.go_to(links=self.document.selected_links))
@@ -44,8 +43,8 @@ class LinkList(Table):
         else:
             subtotals = closures.by_region() if listing is Listing.REGION else closures.by_pair()
             self._row_of = np.zeros(result.network.link_count, np.int64)
-            for key, subtotal in enumerate(subtotals, start=1):
-                self._row_of[list(subtotal.links)] = key
+            links = [link for subtotal in subtotals for link in subtotal.links]
+            self._row_of[links] = [key for key, subtotal in enumerate(subtotals, start=1) for _ in subtotal.links]
             self._show_subtotals(subtotals, "Exposed region" if listing is Listing.REGION else "Between")
         self._follow_selection()
 

@@ -9,6 +9,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, qGray
 
+from faircut.arrays import Floats
 from faircut.atlas.closure_list import MANY_CLOSURES
 from faircut.atlas.naming import region_names
 from faircut.project.state import Project
@@ -26,7 +27,7 @@ from faircut_app.share.pictures import image_of
 from faircut_app.theme import LIGHT
 
 _WIDE, _HALF = (860, 620), (440, 380)
-_GUTTER, _MOST_CLOSE_UPS = 10, 4
+_GUTTER, _MOST_CLOSE_UPS, _KNOTS_WEIGHED = 10, 4, 10
 _ZOOM_THAT_LOSES_A_READER = 3
 # Any closer, and a close-up would show too little around its closures to tell where they are.
 _MOST_ENLARGED = 6
@@ -37,6 +38,7 @@ _TAB = 17
 class _Detail:
     view: View
     caption: str
+    far_from_outbreak: bool = False
 
 
 class Figures:
@@ -48,12 +50,14 @@ class Figures:
         self._look = look_of(scene, project, replace(shown, overlay=None, route=None))
         self._placed = bool(len(scene.parts))
         self._view = result_view(scene, self._look, *_WIDE)
-        knots = close_ups(scene, self._look, *_WIDE, _MOST_CLOSE_UPS) if self._placed else []
+        knots = close_ups(scene, self._look, *_WIDE, _KNOTS_WEIGHED) if self._placed else []
         # Two knots of long links may lie around one place, and the first has the dearer.
         details: dict[str, _Detail] = {}
         for detail in filter(None, map(self._detail, knots)):
             details.setdefault(detail.caption, detail)
-        self._details = dict(zip(ascii_uppercase, details.values(), strict=False))
+        # Otherwise one costly cordon could take every close-up, and leave another outbreak with none.
+        chosen = sorted(details.values(), key=lambda detail: detail.far_from_outbreak)[:_MOST_CLOSE_UPS]
+        self._details = dict(zip(ascii_uppercase, chosen, strict=False))
 
     def overview(self) -> str:
         if not self._placed:
@@ -109,39 +113,43 @@ class Figures:
         if not many:
             return _Detail(view, f"closures {_ranges(knot.numbers)}")
         outbreak = np.flatnonzero(self._look.outbreak)
-        around = outbreak[view.sees(scene.anchors[outbreak])].tolist() or [*seen, *insides][:1]
-        return _Detail(view, f"some closures around {listed((names[at] for at in around), 2)}")
+        in_view = outbreak[view.sees(scene.anchors[outbreak])].tolist()
+        around = listed((names[at] for at in in_view or [*seen, *insides][:1]), 2)
+        return _Detail(view, f"some closures around {around}", far_from_outbreak=not in_view)
 
     def _picture(self, look: Look, view: View, width: int, frames: list[tuple[str, View]] | None = None) -> str:
+        if frames:
+            look = replace(look, boxes=np.array([_corners(inner).ravel() for _, inner in frames]))
         image = image_of(lambda painter: draw_map(painter, self._scene, look, view, LIGHT), (view.width, view.height))
         beneath = image.scaled(view.width, view.height)
         with QPainter(image) as painter:
             for letter, inner in frames or ():
-                _draw_frame(painter, view, inner, letter, beneath)
+                if letter:
+                    _draw_letter(painter, view, inner, letter, beneath)
             painter.setPen(pen(LIGHT.edge, 1))
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawRect(QRectF(0.5, 0.5, view.width - 1, view.height - 1))
         return self._paper.picture(image, width)
 
 
-def _draw_frame(painter: QPainter, view: View, inner: View, letter: str, beneath: QImage) -> None:
+def _corners(view: View) -> Floats:
+    return view.to_scene(np.array([[0.0, 0.0], [view.width, view.height]]))
+
+
+def _draw_letter(painter: QPainter, view: View, inner: View, letter: str, beneath: QImage) -> None:
     """The letter goes at the corner with the least ink beneath, so that it hides no number or outbreak's name."""
-    corners = view.to_pixels(inner.to_scene(np.array([[0.0, 0.0], [inner.width, inner.height]])))
+    corners = view.to_pixels(_corners(inner))
     box = QRectF(QPointF(*corners[0]), QPointF(*corners[1])) & QRectF(2, 2, view.width - 4, view.height - 4)
-    painter.setPen(pen(LIGHT.accent, 1.4))
-    painter.setBrush(Qt.BrushStyle.NoBrush)
-    painter.drawRect(box)
-    if letter:
-        spots = [(x, y) for y in (box.top(), box.bottom()) for x in (box.left(), box.right())]
-        spots = np.clip(spots, _TAB / 2, [view.width - _TAB / 2, view.height - _TAB / 2]).tolist()
-        x, y = min(spots, key=lambda spot: _ink(beneath, *spot))
-        tab, font = QRectF(x - _TAB / 2, y - _TAB / 2, _TAB, _TAB), painter.font()
-        font.setPixelSize(12)
-        font.setBold(True)
-        painter.setFont(font)
-        painter.fillRect(tab, QColor(LIGHT.accent))
-        painter.setPen(QColor(LIGHT.on_accent))
-        painter.drawText(tab, Qt.AlignmentFlag.AlignCenter, letter)
+    spots = [(x, y) for y in (box.top(), box.bottom()) for x in (box.left(), box.right())]
+    spots = np.clip(spots, _TAB / 2, [view.width - _TAB / 2, view.height - _TAB / 2]).tolist()
+    x, y = min(spots, key=lambda spot: _ink(beneath, *spot))
+    tab, font = QRectF(x - _TAB / 2, y - _TAB / 2, _TAB, _TAB), painter.font()
+    font.setPixelSize(12)
+    font.setBold(True)
+    painter.setFont(font)
+    painter.fillRect(tab, QColor(LIGHT.accent))
+    painter.setPen(QColor(LIGHT.on_accent))
+    painter.drawText(tab, Qt.AlignmentFlag.AlignCenter, letter)
 
 
 def _ink(image: QImage, x: float, y: float) -> int:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSizeF, Qt, QUrl
+from PySide6.QtCore import QBuffer, QEventLoop, QIODevice, QMarginsF, QRectF, QSizeF, Qt, QUrl
 from PySide6.QtGui import (
     QColor,
     QFont,
@@ -26,9 +26,10 @@ _PICTURE = "\ufffc"
 
 
 class Paper:
-    """Add pictures with `picture`, which gives their HTML, and then `print` the whole."""
+    """Add pictures with `picture`, which gives their HTML, and then `print` the whole. Any one thread may do so."""
 
     def __init__(self, title: str, author: str) -> None:
+        QEventLoop()  # Text layout starts timers, and a plain thread can have none until it has made a loop.
         self._title, self._buffer, self._pictures = " ".join(title.split()), QBuffer(), dict[str, QImage]()
         self._buffer.open(QIODevice.OpenModeFlag.WriteOnly)
         self._writer = writer = QPdfWriter(self._buffer)

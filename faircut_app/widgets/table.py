@@ -27,7 +27,7 @@ Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 
 _ROOT = QModelIndex()
-_ROW_PIXELS, _CELL_PADDING, _WIDEST_FIGURE, _ROWS_MEASURED = 22, 12, 150, 12
+_ROW_PIXELS, CELL_PADDING, _WIDEST_FIGURE, _ROWS_MEASURED = 22, 12, 150, 12
 # Qt takes seconds over a selection in more pieces than this.
 _MOST_RANGES = 500
 
@@ -55,7 +55,9 @@ class Column:
 
 
 class Rows(QAbstractTableModel):
-    """`keys` has a whole number for each row, in the order shown."""
+    """`keys` has a whole number for each row, in the order shown. `refreshed` means new cells in the same rows."""
+
+    refreshed = Signal()
 
     def __init__(self, parent: QTableView) -> None:
         super().__init__(parent)
@@ -116,6 +118,8 @@ class Table(QTableView):
         self.rows = Rows(self)
         self._given = self.rows.keys
         self._quiet = False
+        # PySide loads more classes on the first call of this, which would be felt when a result arrives.
+        self._cells = self.viewport()
         self.setModel(self.rows)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         mode = QAbstractItemView.SelectionMode
@@ -144,7 +148,8 @@ class Table(QTableView):
         if same_columns and np.array_equal(given, self._given):
             self.rows.columns = columns
             self._fit_figures()
-            self.viewport().update()
+            self._cells.update()
+            self.rows.refreshed.emit()
             return
         self._given = given
         self._reset(columns, given)
@@ -165,7 +170,7 @@ class Table(QTableView):
         for at, column in enumerate(self.rows.columns):
             if column.numeric and column.width and sample:
                 longest = max((column.text(key) for key in sample), key=len)
-                needed = min(self.fontMetrics().horizontalAdvance(longest) + _CELL_PADDING, _WIDEST_FIGURE)
+                needed = min(self.fontMetrics().horizontalAdvance(longest) + CELL_PADDING, _WIDEST_FIGURE)
                 header.resizeSection(at, max(needed, header.sectionSize(at)))
 
     def show_at_least(self, rows: int) -> None:

@@ -143,3 +143,10 @@ def test_regions_keep_their_colours_in_the_dark_theme_where_tiles_are_missing(pl
         planner.wait()
         seen.append(planner.window.canvas.grab().toImage().pixelColor(planner.pixel("F") + QPoint(30, 40)))
     assert seen[0] == seen[1]
+
+
+def test_another_map_opens_with_no_basemap(planner, server, tmp_path):
+    use_server(planner, server)
+    assert sea_is_green(planner)
+    planner.open(Project(load(tmp_path)))
+    assert planner.window.presenter.basemap.source is None and not sea_is_green(planner)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
 
-from faircut.arrays import Floats, Ints
+from faircut.arrays import Floats, Ints, distinct
 from faircut.atlas.atlas import Atlas
 from faircut.atlas.naming import region_names, roads_of, titled
 from faircut.model import Lottery, Plan
@@ -59,8 +59,7 @@ class ClosureList:
         insides, outsides = np.where(turned, heads, tails), np.where(turned, tails, heads)
         roads = roads_of(atlas, links)
         by_road = pd.factorize(roads, sort=True)[0]
-        keys = pd.DataFrame({"road": by_road, "inside": insides, "outside": outsides, "chance": chances.round(9)})
-        closure = keys.groupby(list(keys.columns), sort=False).ngroup().to_numpy(np.int64)
+        closure = _alike(by_road, insides, outsides, chances.round(9))
         first = np.unique(closure, return_index=True)[1]
         totals = np.bincount(closure, network.costs[links])
         bearings = _bearings(atlas, links)[first]
@@ -99,6 +98,10 @@ class ClosureList:
 
     def by_region(self) -> list[Subtotal]:
         """What each exposed region has to close, the dearest first."""
+        return list(self._by_region)
+
+    @cached_property
+    def _by_region(self) -> list[Subtotal]:
         return [self._subtotal(self._names[self.insides[rows[0]]], rows) for rows in self._sharing(self.insides)]
 
     def by_pair(self) -> list[Subtotal]:
@@ -110,7 +113,7 @@ class ClosureList:
 
     @property
     def pair_count(self) -> int:
-        return len(np.unique(self.insides * len(self._names) + self.outsides))
+        return len(distinct(self.insides * len(self._names) + self.outsides))
 
     def _sharing(self, keys: Ints) -> list[Ints]:
         which = pd.factorize(keys)[0]
@@ -127,6 +130,14 @@ def closures_of(atlas: Atlas, result: Plan | Lottery) -> ClosureList:
     return ClosureList(atlas, result)
 
 
+def _alike(*columns: np.ndarray) -> Ints:
+    """Number the distinct rows of some columns, in the order in which they first appear."""
+    numbers = np.zeros(len(columns[0]), np.int64)
+    for column in columns:
+        numbers = pd.factorize(numbers * len(column) + pd.factorize(column)[0])[0]
+    return numbers
+
+
 def _closed(result: Plan | Lottery) -> tuple[Ints, Floats, Floats]:
     """The links that may be closed, the chance of each, and each node's chance of exposure."""
     if isinstance(result, Plan):
@@ -139,7 +150,7 @@ def _closed(result: Plan | Lottery) -> tuple[Ints, Floats, Floats]:
 
 def _bearings(atlas: Atlas, links: Ints) -> Floats:
     """Where each link lies about the middle of them all, as an angle from north. One with no position comes last."""
-    places = atlas.links[["x", "y"]].to_numpy(dtype=float)[links]
+    places = np.column_stack([atlas.links[axis].to_numpy(dtype=float)[links] for axis in "xy"])
     placed = np.isfinite(places).all(axis=1)
     east, north = (places - (places[placed].mean(axis=0) if placed.any() else 0)).T
     return np.where(placed, np.arctan2(east, north) % (2 * np.pi), np.inf)

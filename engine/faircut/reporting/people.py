@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -44,6 +45,7 @@ class HeadCount:
     outbreak: Share
 
 
+@lru_cache(maxsize=2)
 def population_column(network: Network) -> str | None:
     """The column whose name plainly says that it counts all the people. Of several, the latest year's."""
     plain = {}
@@ -79,7 +81,8 @@ def head_count(goal: Goal, result: Plan | Lottery) -> HeadCount:
     def share(weights: np.ndarray) -> Share:
         return Share(float(weights.sum()), float(np.nan_to_num(people) @ weights))
 
-    unlinked, outbreak = (network.node_mask(ids)[:size] for ids in (result.unlinked, goal.outbreak))
+    unlinked = (result.plans[0] if isinstance(result, Lottery) else result).out_of_reach[:size]
+    outbreak = network.node_mask(goal.outbreak)[:size]
     return HeadCount(column, int(np.isnan(people).sum()), *map(share, (protected, 1 - protected, unlinked, outbreak)))
 
 
