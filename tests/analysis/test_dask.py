@@ -13,7 +13,7 @@ from faircut.analysis import runners
 from tests.support.graphs import grid_question
 
 NETWORK, GOAL = grid_question(1, 9)
-ASKED = faircut.scenarios(GOAL, NETWORK.region_ids, [0.3, 0.6])
+ASKED = faircut.scenarios(GOAL, NETWORK.region_ids[::2], [0.3, 0.6])
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 

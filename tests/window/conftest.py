@@ -5,6 +5,7 @@ from PySide6.QtCore import QCoreApplication, QEvent
 
 import faircut
 from faircut import Goal, Project
+from faircut.analysis import runners
 from faircut_app.dialogs import asking
 from faircut_app.window import MainWindow
 from tests.support.maps import load
@@ -31,6 +32,12 @@ def new_user(qtbot, monkeypatch, leaves_nothing_running):
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect(1)
     gc.enable()
+
+
+@pytest.fixture
+def sweeps_in_process(monkeypatch):
+    """For tests of what follows a sweep, which need not wait for its workers to start."""
+    monkeypatch.setattr(runners, "stream_from_child", lambda work, arguments, receive, _: work(receive, *arguments))
 
 
 @pytest.fixture

@@ -93,7 +93,7 @@ def test_details_follow_the_map_under_a_resting_pointer(planner):
     assert "(F)" in details.text()
 
 
-def test_a_sweep_does_not_show_a_region_with_no_links_as_free_to_contain(planner):
+def test_a_sweep_does_not_show_a_region_with_no_links_as_free_to_contain(planner, sweeps_in_process):
     planner.panel.turn_to(planner.panel.sweep)
     planner.click(planner.panel.sweep.run)
     assert [label == UNLINKED for label in fills(planner)] == [False] * 5 + [True]

@@ -9,7 +9,7 @@ from tests.support.maps import TABLE, load
 from tests.support.projects import gis, plain
 
 
-def test_save_then_open_with_everything_equal(planner, new_user, tmp_path):
+def test_save_then_open_with_everything_equal(planner, new_user, tmp_path, sweeps_in_process):
     planner.document.select(["E"], [1])
     for title in ("Must be protected", "Must stay open"):
         planner.pick_from(planner.window.selection, title)
@@ -99,7 +99,9 @@ import sys
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 from faircut_app.application import start
+from faircut_app.flows import recovery
 
+recovery._DELAY_MILLISECONDS = 100
 application = QApplication([])
 window = start(sys.argv[1])
 targets = [0.3, 0.45]
