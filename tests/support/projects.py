@@ -14,6 +14,7 @@ from faircut import Goal, Group, LinkSource, Locks, Project, Settings
 from faircut.analysis.answer import answer, with_comparison
 from faircut.linking.loading import add_borders, add_links
 from faircut.project.state import Curve, SweepRecord
+from tests.support.in_process import sweeping_here
 from tests.support.maps import ROADS, load, regions, roads, written
 
 
@@ -49,7 +50,8 @@ def full_project(folder, question="target"):
     settings, network = Settings(question, budget=30, time_limit=None, seed=7), atlas.network
     found = with_comparison(answer(network, goal, settings))
     curve = Curve(network, goal, tuple(faircut.cost_curve(network, goal, [0.2, 0.5])))
-    sweep = SweepRecord(goal, faircut.sweep(network, goal, faircut.scenarios(goal, ["A", "F"]), workers=1))
+    with sweeping_here():
+        sweep = SweepRecord(goal, faircut.sweep(network, goal, faircut.scenarios(goal, ["A", "F"]), workers=1))
     found = replace(found, draw_seed="2026") if question == "lottery" else found
     return Project(replace(atlas, credits="Made up."), goal, settings, found, curve, sweep)
 

@@ -5,9 +5,9 @@ from PySide6.QtCore import QCoreApplication, QEvent
 
 import faircut
 from faircut import Goal, Project
-from faircut.analysis import runners
 from faircut_app.dialogs import asking
 from faircut_app.window import MainWindow
+from tests.support.in_process import sweeping_here
 from tests.support.maps import load
 from tests.support.user import User
 
@@ -35,9 +35,9 @@ def new_user(qtbot, monkeypatch, leaves_nothing_running):
 
 
 @pytest.fixture
-def sweeps_in_process(monkeypatch):
-    """For tests of what follows a sweep, which need not wait for its workers to start."""
-    monkeypatch.setattr(runners, "stream_from_child", lambda work, arguments, receive, _: work(receive, *arguments))
+def sweeps_in_process():
+    with sweeping_here():
+        yield
 
 
 @pytest.fixture

@@ -224,7 +224,7 @@ def test_a_draw_is_never_lost(planner):
     assert planner.project.kept[1].result is lottery.plans[lottery.draw("friday")]
 
 
-def test_a_curve_or_sweep_is_not_cut_short_or_replaced_unasked(planner):
+def test_a_curve_or_sweep_is_not_cut_short_or_replaced_unasked(planner, sweeps_in_process):
     page = planner.panel.curve
     planner.panel.turn_to(page)
     planner.click(page.compute)
