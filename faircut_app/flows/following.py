@@ -19,6 +19,7 @@ from faircut.solvers.methods import LOTTERY_METHODS, SOLVE_METHODS
 from faircut_app.document import Shown
 from faircut_app.flows.follow_ups import FollowUps
 from faircut_app.jobs import Job
+from faircut_app.map.preparing import prepare
 from faircut_app.workspace import Workspace
 
 # Solves of a fifth of a second must get through even on a busy computer.
@@ -156,4 +157,5 @@ def _quick_answer(project: Project, job: Job) -> Answer:
     control = job.control.within(_MOST_SECONDS, quiet=True)
     found = answer(project.network, project.goal, settings, control)
     control.check()
+    prepare(project.atlas, found.result)
     return found

@@ -11,6 +11,8 @@ from faircut_app.map.results import out_of_reach
 
 
 def prepare(atlas: Atlas, result: Plan | Lottery) -> None:
+    if not result.network.same_links(atlas.network):
+        return
     closures = closures_of(atlas, result)
     if len(closures) > MANY_CLOSURES:
         closures.by_region()
