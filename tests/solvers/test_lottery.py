@@ -3,17 +3,23 @@ import math
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import faircut
-from faircut import Goal, Infeasible, InputError
+from faircut import Goal, Group, Infeasible, InputError
 from faircut.model.lottery import draw_index
-from faircut.solvers.lottery import least_budget
-from faircut.solvers.lottery.pricing import Pricer
+from faircut.solvers.lottery import lane, least_budget, trials
+from faircut.solvers.lottery.pricing import Pricing
+from faircut.solvers.lottery.walking import Walker
 from tests.support import oracles
 from tests.support.graphs import grid_question, network_of, random_promises
 
 STAR = network_of([(0, leaf, 1) for leaf in range(1, 5)], odds=[0, 1, 0.5, 0.5, 0])
+
+
+def no_walk(walker, values, *_):
+    return np.zeros((0, len(values)), bool), np.zeros(0, np.int64)
 
 
 @pytest.mark.parametrize("locks", [False, True])
@@ -35,9 +41,44 @@ def test_auto_equals_the_lp_over_all_cuts(seed, locks):
 @pytest.mark.parametrize("seed", range(100, 116))
 def test_two_lanes_equal_the_lp_over_all_cuts(seed, monkeypatch, leaves_nothing_running):
     monkeypatch.setattr(least_budget, "_SOLO_WORK", 0)
-    monkeypatch.setattr(least_budget, "_LEAST_WORK", 2e4)
+    monkeypatch.setattr(least_budget, "_LEAST_WORK", 2e3)
+    monkeypatch.setattr(lane, "_MOST_CUTS", 8)
     monkeypatch.setattr(least_budget, "_LINKS_FOR_TWO_CORES", 0)
     test_auto_equals_the_lp_over_all_cuts(seed, locks=False)
+
+
+@pytest.mark.parametrize("seed", range(200, 224))
+def test_the_rising_lane_alone_equals_the_lp_over_all_cuts(seed, monkeypatch):
+    monkeypatch.setattr(trials.Descent, "steps", lambda descent: trials.ascend(descent.lane, 1e4))
+    test_auto_equals_the_lp_over_all_cuts(seed, locks=False)
+
+
+@pytest.mark.parametrize("seed", range(300, 316))
+def test_searches_without_walks_equal_the_lp_over_all_cuts(seed, monkeypatch):
+    monkeypatch.setattr(Walker, "walk", no_walk)
+    test_auto_equals_the_lp_over_all_cuts(seed, locks=False)
+
+
+@pytest.mark.parametrize("seed", [1, 5, 7])
+def test_the_milp_confirms_the_values_that_prove_a_budget(seed, monkeypatch):
+    network, goal = grid_question(seed, 8, outbreaks=7)
+    searches, begin = [], Pricing.__init__
+    monkeypatch.setattr(Pricing, "__init__", lambda search, *rest: (searches.append(search), begin(search, *rest))[1])
+    monkeypatch.setattr(least_budget, "_SOLO_WORK", 0 if seed == 7 else math.inf)
+    lottery = faircut.lottery(network, Goal(goal.outbreak, chance=0.4, protect_at_least=36))
+    proof, values = max(searches, key=lambda search: search.bound), np.zeros(64)
+    values[~np.isin(network.ids, goal.outbreak)] = 1e4 * proof.values[2:]
+    valued = replace(network, attributes=network.attributes.assign(value=values))
+    groups = [Group("valued", count_column="value", target=0.4 - 1e-8), Group("all", network.ids, target=35.5 / 64)]
+    assert lottery.status == "optimal" and proof.spent > 2e5
+    assert oracles.milp_cost(valued, Goal(goal.outbreak, groups)) == pytest.approx(lottery.budget)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_budget_is_filled_to_the_last_unit(seed):
+    costs = np.random.default_rng(seed).integers(1000, 100_000, 30).tolist()
+    lottery = faircut.lottery(network_of([(0, at + 1, cost) for at, cost in enumerate(costs)]), Goal(["0"], chance=0.5))
+    assert (lottery.budget, lottery.status) == (math.ceil(sum(costs) / 2), "optimal")
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -45,7 +86,7 @@ def test_on_a_map_that_branches_two_lanes_repeat_and_agree_with_one_that_takes_n
     network, goal = grid_question(2 * seed + 1, 6, outbreaks=4)
     goal = replace(goal, weight=None, chance=0.4, protect_at_least=20)
     with monkeypatch.context() as patch:
-        patch.setattr(Pricer, "walk", lambda *_: [])
+        patch.setattr(Walker, "walk", no_walk)
         patch.setattr(least_budget, "_SOLO_WORK", math.inf)
         plain = faircut.lottery(network, goal)
     monkeypatch.setattr(least_budget, "_SOLO_WORK", 0)
@@ -56,7 +97,9 @@ def test_on_a_map_that_branches_two_lanes_repeat_and_agree_with_one_that_takes_n
     assert [plan.closed for plan in one.plans] == [plan.closed for plan in other.plans]
 
 
-@pytest.mark.parametrize(("chance", "budget"), [(0.66666667, 2), (0.6666667, 3), (2 / 3, 2)])
+@pytest.mark.parametrize(
+    ("chance", "budget"), [(0.66666667, 2), (0.666666673, 2), (0.666666675, 3), (0.6666667, 3), (2 / 3, 2)]
+)
 def test_a_chance_at_the_edge_of_the_tolerance_is_proved_either_way(chance, budget):
     lottery = faircut.lottery(network_of([(0, leaf, 1) for leaf in range(1, 4)]), Goal(["0"], chance=chance))
     assert (lottery.budget, lottery.status) == (budget, "optimal")

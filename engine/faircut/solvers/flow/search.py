@@ -66,6 +66,7 @@ class Search:
         self.slack, self.scale, self.meter = slack, scale, meter
         self.best = best
         self.limit: int | None = None
+        self.caps_ties = False
         self.cut: Mask | None = None
         self.root_multipliers: Floats | None = None
         self.root_bound = 0.0
@@ -164,7 +165,8 @@ class Search:
             if conceded is None:
                 return []
             if len(branch.side) > len(side) // 2:
-                node = choose_node(branch.level.graph, branch.side, conceded, (meter[WORK] - began) // 3, meter)
+                allowance = (meter[WORK] - began) // 3
+                node = choose_node(branch.level.graph, branch.side, conceded, allowance, self.caps_ties, meter)
                 if node >= 0:
                     return self._split(parent, branch, node, conceded[node])
 

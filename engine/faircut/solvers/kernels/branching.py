@@ -59,8 +59,13 @@ def _hold(
 
 
 @kernel
-def choose_node(graph: Graph, side: np.ndarray, conceded: np.ndarray, allowance: int, meter: np.ndarray) -> int:
-    """Return the free node to branch on, or -1. `conceded` is the relaxed solution; `allowance` limits the work."""
+def choose_node(
+    graph: Graph, side: np.ndarray, conceded: np.ndarray, allowance: int, capped: bool, meter: np.ndarray
+) -> int:
+    """Return the free node to branch on, or -1. `conceded` is the relaxed solution; `allowance` limits the work.
+
+    If `capped`, a node's links to the outbreak count for no more than its others, for when its price may cancel them.
+    """
     size = len(side)
     doubt, tie, ceiling = np.zeros(size), np.ones(size), np.full(size, -1.0)
     best = -1
@@ -72,6 +77,8 @@ def choose_node(graph: Graph, side: np.ndarray, conceded: np.ndarray, allowance:
                     total += graph.cost[arc]
                 elif side[graph.head[arc]] == CONCEDED:
                     tie[node] += 0.5 * graph.cost[arc]
+            if capped:
+                tie[node] = min(tie[node], 1 + total)
             doubt[node] = max(conceded[node] * (1 - conceded[node]), 0.0) ** 0.7 + 1e-4
             ceiling[node] = doubt[node] * (total + tie[node])
             if best < 0 or ceiling[node] > ceiling[best]:

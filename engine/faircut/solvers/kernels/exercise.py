@@ -6,8 +6,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from faircut.solvers.kernels import bound, branching, fixing, flow, neighbourhood, packing, wandering
+from faircut.solvers.kernels import bound, branching, exploring, fixing, flow, neighbourhood, odds, packing
 from faircut.solvers.kernels.graph import CONCEDED, DEFENDED, FREE, Graph, arcs_of, contract, measure
+from faircut.solvers.kernels.simplex import Tableau
+from faircut.solvers.kernels.wandering import Aim, Terrain
 
 
 def exercise_flows() -> Iterator[float]:
@@ -22,6 +24,12 @@ def exercise_flows() -> Iterator[float]:
     side, residual, cut = np.array([CONCEDED, DEFENDED, FREE], np.int8), graph.cost.copy(), np.arange(3) == 0
     dual = bound.Dual(residual, one.copy())
     paths = packing.Paths(np.zeros(3), np.array([-1, 3, 0], small), np.array([0, 2, 1], small))
+    bits, zero, nothing = np.ones((1, 1), np.uint8), np.zeros(1, np.int64), np.zeros(3)
+    tableau = Tableau(np.zeros((1, 1)), zero, zero, np.array([1, 1, 0, 0], np.int64))
+    terrain, aim = (
+        Terrain(first, head, graph.cost, np.array([1, 1, 2], np.int64), nothing, nothing),
+        Aim(1, 1.0, 1.0, 0.0, 1),
+    )
     calls: list[Callable[[], object]] = [
         lambda: flow.min_cut(graph, residual, np.array([-flow.ENDLESS, flow.ENDLESS, 1]), cut.copy(), meter),
         lambda: measure(graph, cut, one.copy()),
@@ -32,15 +40,17 @@ def exercise_flows() -> Iterator[float]:
         lambda: fixing.close_in(graph, one, side.copy(), meter),
         lambda: fixing.inseparable(graph, side.copy(), dual, 1.0, meter),
         lambda: contract(graph, residual, np.arange(3, dtype=small), 3, 1),
-        lambda: wandering.wander(graph, one.copy(), cut.copy(), 1, 1, 1, meter),
         lambda: bound.blend(cut[None, :].copy(), one),
         lambda: fixing.agreeing(graph, side, np.zeros(3, np.int64)),
-        lambda: branching.choose_node(graph, side, np.zeros(3), 1, meter),
+        lambda: branching.choose_node(graph, side, np.zeros(3), 1, False, meter),
         lambda: neighbourhood.outwards(graph, cut, 1),
         lambda: neighbourhood.frontier(graph, side, cut),
         lambda: packing.shortest_paths(graph, np.array([0, 1, 0, 1]), np.ones(2), np.array([0]), meter),
         lambda: packing.cheapest_cover(graph, one, paths),
         lambda: packing.mass_below(graph, paths, 0, 3),
+        lambda: odds.conceded(bits, zero, nothing),
+        lambda: odds.best_odds(tableau, odds.Known(bits, one, nothing, zero), 0, nothing.copy(), meter),
+        lambda: exploring.explore(terrain, bits, zero, zero[None, :].copy(), False, aim, zero.copy(), meter),
     ]
     for done, call in enumerate(calls, start=1):
         call()

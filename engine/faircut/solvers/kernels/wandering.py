@@ -1,4 +1,7 @@
-"""Tabu search: move one node at a time across a cut. It proves nothing, and is far cheaper than a flow."""
+"""Tabu search: move one node at a time across a cut. It proves nothing, and is far cheaper than a flow.
+
+It lowers a cut's burden: the value that the cut concedes, plus whatever it costs beyond the budget.
+"""
 
 from __future__ import annotations
 
@@ -6,116 +9,135 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faircut.solvers.kernels.graph import HALT, WORK, Graph, fits, measure
+from faircut.solvers.kernels.graph import HALT, WORK
 from faircut.solvers.kernels.jit import kernel
 
-# A demand's fine rises on each move while it is broken, and falls while it is met.
-_RISE, _FALL, _GREATEST_FINE = 1.12, 0.93, 1e150
-_LEAST_GAIN = 1e-7
-_LEAST_REST, _REST_SPREAD = 2, 7
+# A fine rises on each move while its limit is broken, and falls while it is kept.
+_RISE, _FALL, _GREATEST_FINE = 1.25, 0.85, 1e150
+_LEAST_REST, _REST_SPREAD = 2, 10
 
 
-class Walk(NamedTuple):
-    """`change[v]` is what moving v adds to the cost. The first `length[0]` of `movable` are the nodes worth a look."""
+class Terrain(NamedTuple):
+    """Arcs as in `Graph`, with each node's total cost of links, its weight and its value."""
 
-    cut: np.ndarray
-    used: np.ndarray
+    first: np.ndarray
+    head: np.ndarray
+    cost: np.ndarray
+    degree: np.ndarray
+    weight: np.ndarray
+    value: np.ndarray
+
+
+class Aim(NamedTuple):
+    """A cut may concede `slack` of the weight. The least burden known is `record`, and `noise` of it is no gain."""
+
+    budget: int
+    slack: float
+    record: float
+    noise: float
+    patience: int
+
+
+class Border(NamedTuple):
+    """The nodes that have been next to the cut, and what moving each adds. Only `place` and `change` are by node."""
+
+    place: np.ndarray
     change: np.ndarray
-    movable: np.ndarray
-    listed: np.ndarray
-    length: np.ndarray
+    nodes: np.ndarray
+    outlay: np.ndarray
+    value: np.ndarray
+    weight: np.ndarray
+    rested: np.ndarray
 
 
 @kernel
-def _list_node(walk: Walk, node: int) -> None:
-    if node > 1 and not walk.listed[node]:
-        walk.listed[node], walk.movable[walk.length[0]] = True, node
-        walk.length[0] += 1
+def draw(random: np.ndarray, count: int) -> int:
+    """A number below `count`, from a generator whose whole state is `random[0]`."""
+    random[0] = (random[0] * 1103515245 + 12345) % 2**31
+    return (random[0] * count) >> 31
 
 
 @kernel
-def _start(graph: Graph, cut: np.ndarray, groups: int) -> Walk:
-    """List the nodes along the cut."""
-    size = len(cut)
-    walk = Walk(
-        cut.copy(),
-        np.empty(groups),
-        np.zeros(size, np.int64),
-        np.empty(size, np.int64),
-        np.zeros(size, np.bool_),
-        np.zeros(1, np.int64),
-    )
-    for node in range(size):
-        for arc in range(graph.first[node], graph.first[node + 1]):
-            if cut[graph.head[arc]] == cut[node]:
-                walk.change[node] += graph.cost[arc]
-            else:
-                walk.change[node] -= graph.cost[arc]
-                _list_node(walk, node)
-    return walk
+def _survey(terrain: Terrain, cut: np.ndarray, border: Border, meter: np.ndarray) -> tuple[int, int, float, float]:
+    """List the nodes along a cut. Return their count, and the cut's cost, value and weight."""
+    first, head, place, change = terrain.first, terrain.head, border.place, border.change
+    count, cost, value, weight = 0, 0, 0.0, 0.0
+    for node in range(len(cut)):
+        if cut[node]:
+            value += terrain.value[node]
+            weight += terrain.weight[node]
+            meter[WORK] += first[node + 1] - first[node]
+            for arc in range(first[node], first[node + 1]):
+                if not cut[head[arc]]:
+                    cost += terrain.cost[arc]
+                    change[node] -= 2 * terrain.cost[arc]
+                    change[head[arc]] -= 2 * terrain.cost[arc]
+    for node in range(2, len(cut)):
+        if change[node] != terrain.degree[node]:
+            sign = -1.0 if cut[node] else 1.0
+            place[node], border.nodes[count], border.rested[count] = count, node, 0
+            border.value[count], border.weight[count] = sign * terrain.value[node], sign * terrain.weight[node]
+            border.outlay[count] = change[node] + border.value[count]
+            count += 1
+    meter[WORK] += len(cut) + 200
+    return count, cost, value, weight
 
 
 @kernel
-def _move(graph: Graph, walk: Walk, node: int) -> None:
-    sign = -1.0 if walk.cut[node] else 1.0
-    walk.cut[node], walk.change[node] = not walk.cut[node], -walk.change[node]
-    for entry in range(graph.mass_first[node], graph.mass_first[node + 1]):
-        walk.used[graph.mass_group[entry]] += sign * graph.mass[entry]
-    for arc in range(graph.first[node], graph.first[node + 1]):
-        other = graph.head[arc]
-        if walk.cut[other] == walk.cut[node]:
-            walk.change[other] += 2 * graph.cost[arc]
-        else:
-            walk.change[other] -= 2 * graph.cost[arc]
-            _list_node(walk, other)
+def wander(terrain: Terrain, cut: np.ndarray, aim: Aim, random: np.ndarray, meter: np.ndarray) -> int:
+    """Leave in `cut` the feasible cut of least burden on a walk from it, and return its cost. `cut` must be feasible.
 
-
-@kernel
-def _best_move(graph: Graph, walk: Walk, slack: np.ndarray, fines: np.ndarray, rested: np.ndarray, step: int) -> int:
-    """The rested node whose move adds the least to the cost plus the fines for broken demands, or -1."""
-    best, least = -1, np.inf
-    for at in range(walk.length[0]):
-        node = walk.movable[at]
-        if rested[node] <= step:
-            score, sign = float(walk.change[node]), -1.0 if walk.cut[node] else 1.0
-            for entry in range(graph.mass_first[node], graph.mass_first[node + 1]):
-                group = graph.mass_group[entry]
-                over = walk.used[group] - slack[group]
-                score += fines[group] * (max(over + sign * graph.mass[entry], 0.0) - max(over, 0.0))
-            if score < least:
-                best, least = node, score
-    return best
-
-
-@kernel
-def wander(
-    graph: Graph, slack: np.ndarray, cut: np.ndarray, limit: int, patience: int, seed: int, meter: np.ndarray
-) -> bool:
-    """Walk from `cut` to feasible cuts within `limit` that concede ever less of the last group.
-
-    Give up after `patience` moves without a better one. Return whether any was found, and leave the best in `cut`.
+    Each move is the one that adds least to cost plus value, plus fines for too much weight and for a value that is no
+    record. The walk ends after `aim.patience` moves without a better cut.
     """
-    walk, slack, found = _start(graph, cut, len(slack)), slack.copy(), False
-    cost = measure(graph, cut, walk.used)
-    fines, rested = np.empty(len(slack)), np.zeros(len(cut), np.int64)
-    for group in range(len(slack)):
-        fines[group] = limit / max(slack[group], walk.used[group], 1e-100) / 2
-    meter[WORK] += 2 * len(graph.head)
-    step, end = 0, patience
+    size, first, head, costs, here = len(cut), terrain.first, terrain.head, terrain.cost, cut.copy()
+    place, change, nodes = np.full(size, -1, np.int32), terrain.degree.copy(), np.empty(size, np.int32)
+    outlays, values, weights, rested = np.empty(size), np.empty(size), np.empty(size), np.empty(size, np.int64)
+    border, scores = Border(place, change, nodes, outlays, values, weights, rested), np.empty(size)
+    count, cost, value, weight = _survey(terrain, cut, border, meter)
+    best, best_cost = max(cost - aim.budget, 0) + value, cost
+    value_fine = max(aim.budget, cost) / max(value, aim.record, 1e-100) / 2
+    weight_fine = max(aim.budget, cost) / max(aim.slack, 1e-100) / 4
+    step, end = 0, aim.patience
     while step < end and not meter[HALT]:
         step += 1
-        node = _best_move(graph, walk, slack, fines, rested, step)
-        meter[WORK] += walk.length[0] + 10
-        if node < 0:
+        over_value, over_weight = value - min(best, aim.record) + aim.noise, weight - aim.slack
+        value_fine = min(value_fine * (_RISE if over_value > 0 else _FALL), _GREATEST_FINE)
+        weight_fine = min(weight_fine * (_RISE if over_weight > 0 else _FALL), _GREATEST_FINE)
+        # Scoring apart from choosing lets the compiler use vector instructions.
+        for at in range(count):
+            score = outlays[at] + value_fine * max(over_value + values[at], 0.0)
+            score += weight_fine * max(over_weight + weights[at], 0.0)
+            scores[at] = score if rested[at] <= step else np.inf
+        chosen, least = -1, np.inf
+        for at in range(count):
+            if scores[at] < least:
+                chosen, least = at, scores[at]
+        meter[WORK] += count // 3 + 10
+        if chosen < 0:
             continue
-        cost += walk.change[node]
-        _move(graph, walk, node)
-        seed = (seed * 1103515245 + 12345) % 2**31
-        rested[node] = step + _LEAST_REST + (seed >> 8) % _REST_SPREAD
-        if cost <= limit and fits(walk.used, slack):
-            for other in range(len(cut)):
-                cut[other] = walk.cut[other]
-            slack[-1], found, end = walk.used[-1] * (1 - _LEAST_GAIN) - _LEAST_GAIN, True, step + patience
-        for group in range(len(slack)):
-            fines[group] = min(fines[group] * (_RISE if walk.used[group] > slack[group] else _FALL), _GREATEST_FINE)
-    return found
+
+        node = nodes[chosen]
+        cost, value, weight = cost + change[node], value + values[chosen], weight + weights[chosen]
+        here[node], change[node] = not here[node], -change[node]
+        values[chosen], weights[chosen] = -values[chosen], -weights[chosen]
+        outlays[chosen] = change[node] + values[chosen]
+        rested[chosen] = step + _LEAST_REST + draw(random, _REST_SPREAD)
+        meter[WORK] += first[node + 1] - first[node]
+        for arc in range(first[node], first[node + 1]):
+            other = head[arc]
+            if other > 1:
+                change[other] += 2 * costs[arc] if here[other] == here[node] else -2 * costs[arc]
+                if place[other] < 0:
+                    sign = -1.0 if here[other] else 1.0
+                    place[other], nodes[count], rested[count] = count, other, 0
+                    values[count], weights[count] = sign * terrain.value[other], sign * terrain.weight[other]
+                    count += 1
+                outlays[place[other]] = change[other] + values[place[other]]
+
+        burden = max(cost - aim.budget, 0) + value
+        if weight <= aim.slack and burden < best - aim.noise:
+            best, best_cost, end = burden, cost, step + aim.patience
+            for at in range(count):
+                cut[nodes[at]] = here[nodes[at]]
+    return best_cost

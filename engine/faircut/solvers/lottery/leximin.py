@@ -13,17 +13,20 @@ choice is lost by that, and each round settles at least one node.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from faircut.arrays import Floats, Mask
 from faircut.control import Control, Progress
 from faircut.model.tolerances import CHANCE_TOLERANCE
+from faircut.solvers.flow.free_ground import nearest_cut
 from faircut.solvers.flow.most_valuable import ValueSearch
+from faircut.solvers.flow.scaling import Scaled
 from faircut.solvers.kernels.graph import WORK
-from faircut.solvers.lottery.master import CutPool, finish_lottery
-from faircut.solvers.lottery.pricing import Pricer
+from faircut.solvers.lottery.finishing import finished, pool_for
+from faircut.solvers.lottery.master import packed
+from faircut.solvers.lottery.walking import WALKS, Walker
 from faircut.solvers.shared.instance import Instance
 from faircut.solvers.shared.lp import GrowingProgram
 from faircut.solvers.shared.meter import halting, new_meter
@@ -34,7 +37,6 @@ _LEAST_WORK, _WORK_A_LINK = 1e6, 300
 # A much smaller dual than the greatest is too near the LP's noise to show that its node cannot rise.
 _TELLING_DUAL = 1e-3
 _FINISHING_SECONDS = 0.3
-_WALKS = 3
 
 
 @dataclass(frozen=True)
@@ -58,24 +60,23 @@ def leximin_lottery(instance: Instance, regions: Mask, first: Mask, run: Run) ->
     if not proved:
         search.work = 0
         search.climb(Control().within(_FINISHING_SECONDS))
-    search.pool.instance = replace(instance, chances=np.where(regions, search.chances(search.best), 0))
-    search.pool.binding = []
-    return finish_lottery(search.pool, search.best, 0.0), proved
+    search.pool.chances = np.where(regions, search.chances(search.best), 0)
+    return Mixture(*finished(search.pool, search.best, 0.0), 0.0), proved
 
 
 class _Leximin:
     def __init__(self, instance: Instance, regions: Mask, first: Mask, run: Run) -> None:
         assert run.budget is not None
         self.instance, self.regions, self.budget, self.seed = instance, regions, run.budget, run.seed
-        self.pool, self.meter = CutPool(instance), new_meter()
-        self.pricer = Pricer(instance, run.seed, self.meter)
-        self.numbers = [self.pool.add(first)]
+        self.pool, self.meter = pool_for(instance), new_meter()
+        self.scaled = Scaled.of(instance, min(run.budget or math.inf, self.pool.costs[0]))
+        self.walker = Walker(self.scaled, np.random.default_rng(run.seed), self.meter)
+        self.numbers = [self._add(first)]
         self.best = {self.numbers[0]: 1.0}
-        self.pricer.narrow(run.budget or math.inf)
         self.work = max(_LEAST_WORK, _WORK_A_LINK * len(instance.costs))
 
     def chances(self, probabilities: dict[int, float]) -> Floats:
-        conceded = sum(share * self.pool.cuts[number] for number, share in probabilities.items())
+        conceded = np.array(list(probabilities.values())) @ self.pool.cuts(np.array(list(probabilities)))
         return np.clip(1 - conceded, 0, 1)
 
     def climb(self, control: Control) -> bool:
@@ -111,7 +112,7 @@ class _Leximin:
     def _best_round(self, floors: Floats, rising: Mask, control: Control) -> _Round | None:
         """Nodes that the known cuts treat alike share one row, and its dual, so that they can settle together."""
         nodes = np.flatnonzero(rising | (floors > 0))
-        conceded = np.array([self.pool.cuts[number][nodes] for number in self.numbers]).T
+        conceded = self.pool.cuts(np.array(self.numbers))[:, nodes].T
         traits = np.column_stack([np.packbits(conceded, axis=1), rising[nodes], floors[nodes, None].view(np.uint8)])
         rows = np.ascontiguousarray(traits).view(f"V{traits.shape[1]}").ravel()
         _, leaders, kind, sizes = np.unique(rows, return_index=True, return_inverse=True, return_counts=True)
@@ -132,12 +133,11 @@ class _Leximin:
 
     def _price(self, best: _Round) -> tuple[bool, bool]:
         """Add cuts that improve the LP. Return whether there were any, and if not, whether that is proved."""
-        start = min((self.pool.cuts[number] for number in self.numbers), key=lambda cut: best.duals @ cut)
+        start = self.pool.cuts(self.numbers[self.pool.conceded(np.array(self.numbers), best.duals).argmin()])
         least, began, found = best.duals[start].sum(), self.meter[WORK], None
         if least < CHANCE_TOLERANCE or not self.budget:
             return False, True
-        starts = self.pricer.sample([self.pool.cuts[number] for number in best.probabilities], _WALKS)
-        walked = {self.pool.add(cut) for cut in self.pricer.walk(best.duals, least, self.budget, starts)}
+        walked = self._walk(best, least, coarse=False) or self._walk(best, least, coarse=True)
         precision = self.instance.precision(self.budget)
         if fresh := sorted(n for n in walked - set(self.numbers) if precision.within(self.pool.costs[n], self.budget)):
             self.numbers += fresh
@@ -151,5 +151,19 @@ class _Leximin:
             end = min(end, began + 4 * (self.meter[WORK] - began)) if found is None else end
             found, least = cut, best.duals[cut].sum()
         if found is not None:
-            self.numbers.append(self.pool.add(found))
+            self.numbers.append(self._add(found))
         return found is not None, search.exhausted
+
+    def _walk(self, best: _Round, least: float, coarse: bool) -> set[int]:
+        """The numbers of any cuts that walks find, which seem within the budget and concede less than `least`."""
+        scaled, used = self.scaled, self.pool.cuts(np.array(list(best.probabilities)))
+        bits, numbers = packed(np.array([scaled.lift(cut) for cut in used])), np.arange(len(used))
+        # The values add up to 1, which is the least scaled cost, so no value is worth going over the budget for.
+        values = np.bincount(scaled.node_of, best.duals, len(scaled.graph.first) - 1).astype(float)
+        limit, starts = scaled.scale.limit(min(self.budget, self.pool.costs[0])), self.walker.pick(numbers, WALKS)
+        cuts, costs = self.walker.walk(values, limit, least, bits, starts, numbers if coarse else None, coarse)
+        better = cuts[(costs <= limit) & (cuts @ values < least - 10 * CHANCE_TOLERANCE)]
+        return {self._add(nearest_cut(scaled, cut)[scaled.node_of]) for cut in better}
+
+    def _add(self, cut: Mask) -> int:
+        return self.pool.add(cut, self.instance.cut_cost(cut))

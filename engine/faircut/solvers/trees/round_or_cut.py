@@ -8,15 +8,16 @@ from __future__ import annotations
 
 import contextlib
 import math
-from dataclasses import replace
+
+import numpy as np
 
 from faircut.arrays import Floats, Ints
 from faircut.control import Progress
 from faircut.errors import Cancelled
 from faircut.model import Guarantee
 from faircut.model.tolerances import FLOAT_BOUND_ERROR
-from faircut.solvers.lottery.master import CutPool, Master, finish_lottery
-from faircut.solvers.lottery.pricing import value_slack
+from faircut.solvers.lottery.finishing import Shares, finished, pool_for
+from faircut.solvers.lottery.master import Master, value_slack
 from faircut.solvers.shared.instance import Instance
 from faircut.solvers.shared.meter import halting, new_meter
 from faircut.solvers.shared.outcome import Mixture, Run
@@ -45,18 +46,18 @@ def solve_tree_lottery(instance: Instance, run: Run) -> Mixture:
         f"{counted(len(trees), 'cut tree')}, times what rescaling costs and searching over budgets lose."
     )
     guarantee = Guarantee(factor, search.alpha, len(trees), summary)
-    return replace(finish_lottery(search.pool, search.best, lower), guarantee=guarantee)
+    return Mixture(*finished(search.pool, search.best, lower), lower, guarantee)
 
 
 class _Bisection:
     def __init__(self, instance: Instance, run: Run, trees: list[CutTree], meter: Ints) -> None:
         self.instance, self.run, self.trees, self.meter = instance, run, trees, meter
         self.alpha = mixture(trees)[1]
-        self.pool = CutPool(instance)
+        self.pool = pool_for(instance)
         self.tree_costs: dict[int, float] = {}
         self.best = {0: 1.0}
         # No tree edge costs less than the cheapest link, and sealing off is a lottery.
-        self.too_small, self.enough = float(instance.costs.min()) / self.alpha / 2, self.pool.costs[0]
+        self.too_small, self.enough = float(instance.costs.min()) / self.alpha / 2, float(self.pool.costs[0])
 
     def bisect(self) -> None:
         while self.enough > (1 + self.run.epsilon) * self.too_small:
@@ -64,33 +65,38 @@ class _Bisection:
             if (odds := self._round_or_cut(budget)) is None:
                 self.too_small = budget
             else:
-                self.enough, self.best = budget, min(self.best, odds, key=self.pool.budget_of)
+                self.enough, self.best = budget, min(self.best, odds, key=self._budget_of)
 
-    def _round_or_cut(self, budget: float) -> dict[int, float] | None:
-        control, reach = self.run.control, self.alpha * budget * (1 + self.run.epsilon)
-        master = Master(self.pool, [number for number, cost in self.tree_costs.items() if cost <= reach])
+    def _budget_of(self, odds: Shares) -> float:
+        return float(self.pool.costs[list(odds)].max())
+
+    def _round_or_cut(self, budget: float) -> Shares | None:
+        control, reach, pool = self.run.control, self.alpha * budget * (1 + self.run.epsilon), self.pool
+        admitted = {number for number, cost in self.tree_costs.items() if cost <= reach}
+        master = Master(pool, self.meter, 0.998, 1)
         while True:
-            control.report(Progress("Searching over budgets", None, self.pool.budget_of(self.best), self.too_small))
-            odds = master.solve(control)
+            control.report(Progress("Searching over budgets", None, self._budget_of(self.best), self.too_small))
+            odds = master.solve(np.isin(np.arange(len(pool)), list(admitted)).astype(float))
             control.check()
-            if odds and odds.valid:
-                return odds.probabilities
-            number = self._separate(odds.values if odds else self.instance.chances, budget)
-            if number is None:
+            if odds and admitted.issuperset(odds.numbers.tolist()) and pool.keeps_promises(odds.numbers, odds.shares):
+                return odds.by_number()
+            values = odds.values if odds and odds.values.any() else self.instance.chances
+            if (number := self._separate(values / (values.sum() or 1), budget)) is None:
                 return None
-            if not master.admit([number]):
+            if number in admitted:
                 raise Cancelled("The master LP has reached the limit of its precision.")
+            admitted.add(number)
 
     def _separate(self, values: Floats, budget: float) -> int | None:
         """Theorem 4.6. Any tree's cut that protects enough will do, so ask first the tree that answered last."""
-        instance, run, slack = self.instance, self.run, value_slack(self.instance, values)
+        instance, run, slack = self.instance, self.run, value_slack(self.instance.chances, values)
         for at, tree in enumerate(self.trees):
             cut = aux_cut_on_tree(
                 instance, tree, values, self.alpha * budget, run.epsilon, run.control, self.meter, slack
             )
             if cut is not None:
                 self.trees.insert(0, self.trees.pop(at))
-                number = self.pool.add(cut)
+                number = self.pool.add(cut, instance.cut_cost(cut))
                 self.tree_costs[number] = min(self.tree_costs.get(number, math.inf), tree.cut_cost(cut))
                 return number
         return None
