@@ -6,7 +6,7 @@ import pytest
 
 import faircut
 from faircut import Goal, Group, Infeasible
-from faircut.solvers.flow import auto, most_valuable, packing, search
+from faircut.solvers.flow import auto, most_valuable, search
 from faircut.solvers.shared import lp
 from tests.support import oracles
 from tests.support.graphs import grid_question, network_of, random_question, ties_question
@@ -83,13 +83,12 @@ def test_auto_equals_an_independent_milp(seed):
 LARGE_MAP_PATHS = {
     "two lanes": [(auto, "_SOLO_WORK", 0), (auto, "_LEAST_ROUND_WORK", 2e4)],
     "milp round": [(auto, "_SOLO_WORK", 0), (auto, "_LEAST_ROUND_WORK", 2e4), (auto, "_FIRST_MILP_WORK", 1)],
-    "packed trees": [
+    "pivots": [
         (auto, "_SOLO_WORK", 0),
         (auto, "_LEAST_ROUND_WORK", 2e4),
-        (auto, "_PACKING_WORK", 0),
-        (auto, "_WEAK_ROOT", 2),
-        (auto, "_WEAK_SEARCH", 2),
-        (packing, "_MOST_TREES", 3),
+        (auto, "_PIVOTS_WORK", 0),
+        (auto, "_PIVOTS_WORK_AN_ARC", 0),
+        (auto, "_FAR_AHEAD", 100),
     ],
     "short of memory": [(search, "_THRIFTY_BYTES", 0), (search, "_MOST_BYTES", 3000)],
 }

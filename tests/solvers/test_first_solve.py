@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from dataclasses import replace
 
 import psutil
@@ -14,7 +15,9 @@ import pytest
 import faircut
 from faircut import Cancelled, Control, Infeasible
 from faircut.solvers import compiling
+from faircut.solvers.flow import auto
 from faircut.solvers.kernels import jit
+from faircut.solvers.shared import preparation
 from faircut.solvers.shared.child import HelperFailed
 from tests.support import oracles
 from tests.support.graphs import grid_question, random_promises, random_question, ties_question
@@ -80,11 +83,13 @@ def test_an_interpreted_solve_stops_with_a_valid_plan_and_says_why_it_was_slow()
 def test_no_solve_calls_a_kernel_that_was_not_compiled_ahead():
     script = (
         "import faircut; from faircut.solvers import compiling; from faircut.solvers.kernels import jit;"
-        "from tests.support.graphs import grid_question, random_promises;"
-        "compiling.warm_up(); from numba.core.dispatcher import Dispatcher;"
+        "from tests.support.graphs import grid_question, random_promises; from faircut.solvers.flow import auto;"
+        "compiling.warm_up(); list(compiling.exercise_pivots()); from numba.core.dispatcher import Dispatcher;"
         "Dispatcher.compile = lambda self, signature: print(self.py_func.__name__, signature) or 1 / 0;"
         "network, goal = grid_question(1, 9); faircut.solve(network, goal);"
-        "faircut.best_share(network, goal, 60); faircut.lottery(*random_promises(2, 12))"
+        "faircut.best_share(network, goal, 60); faircut.lottery(*random_promises(2, 12));"
+        "auto._SOLO_WORK = auto._SOLO_WORK_AN_ARC = auto._PIVOTS_WORK = auto._PIVOTS_WORK_AN_ARC = 0;"
+        "faircut.solve(*grid_question(2, 14, outbreaks=14))"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (done.stdout, done.returncode) == ("", 0), done.stderr
@@ -106,25 +111,25 @@ def test_a_first_solve_is_proved_without_the_compiler_and_leaves_no_process(tmp_
 @pytest.fixture
 def new_computer(tmp_path, monkeypatch):
     """No marker says that the kernels are compiled, and the test plays the child."""
-    monkeypatch.setattr(compiling, "cache_folder", lambda: tmp_path)
-    monkeypatch.setattr(compiling, "_preparations", {})
+    monkeypatch.setattr(preparation, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(preparation, "_preparations", {})
     monkeypatch.delenv("FAIRCUT_WAIT_FOR_COMPILER")
-    yield lambda child: monkeypatch.setattr(compiling, "stream_from_child", child)
-    compiling._end_preparations()
+    yield lambda child: monkeypatch.setattr(preparation, "stream_from_child", child)
+    preparation._end_preparations()
     assert not jit.interpreting.is_set()
 
 
 def test_only_one_of_several_processes_compiles(new_computer):
     started, finish = threading.Semaphore(0), threading.Event()
     new_computer(lambda *_: (started.release(), finish.wait()))
-    preparations = [compiling._Preparation(compiling.exercise_flows) for _ in range(3)]
+    preparations = [preparation.Preparation(compiling.exercise_flows) for _ in range(3)]
     started.acquire()
     with pytest.raises(Cancelled):
         preparations[0].wait(Control().within(0.2))
     finish.set()
-    for preparation in preparations:
-        preparation.wait(Control())
-    assert not started.acquire(blocking=False) and compiling._Preparation(compiling.exercise_flows).cached
+    for each in preparations:
+        each.wait(Control())
+    assert not started.acquire(blocking=False) and preparation.Preparation(compiling.exercise_flows).cached
 
 
 def test_solving_goes_on_when_the_compiler_is_killed(new_computer):
@@ -136,3 +141,21 @@ def test_solving_goes_on_when_the_compiler_is_killed(new_computer):
     assert faircut.solve(network, replace(goal, target=0.3)).status == "optimal"
     compiling.warm_up()
     assert not jit.interpreting.is_set()
+
+
+def test_a_stop_while_the_pivots_compile_keeps_the_plan_so_far(new_computer, monkeypatch):
+    control = Control()
+
+    def child(work, arguments, receive, own_control):
+        if arguments == (compiling.exercise_pivots,):
+            control.stop()
+            while not own_control.over:
+                time.sleep(0.01)
+
+    preparation._marker_of(compiling.exercise_flows).touch()
+    new_computer(child)
+    for name in ("_PIVOTS_WORK", "_PIVOTS_WORK_AN_ARC"):
+        monkeypatch.setattr(auto, name, 0)
+    network, goal = grid_question(3, 30, outbreaks=40, bands=2)
+    plan = faircut.solve(network, goal, control=control, time_limit=None)
+    assert plan.status == "feasible" and oracles.meets(network, goal, set(plan.protected))

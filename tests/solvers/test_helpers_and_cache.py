@@ -5,8 +5,8 @@ import os
 import pytest
 
 from faircut import Control
-from faircut.solvers import compiling
 from faircut.solvers.kernels import jit
+from faircut.solvers.shared import preparation
 from faircut.solvers.shared.child import stream_from_child
 
 
@@ -26,7 +26,7 @@ def _double(number):
 
 @pytest.mark.parametrize(("pattern", "share"), [("*.nbi", 0), ("*.nbi", 0.5), ("*.nbc", 0), ("*.nbc", 0.5)])
 def test_a_damaged_cache_is_rebuilt(tmp_path, monkeypatch, pattern, share):
-    for module in (jit, compiling):
+    for module in (jit, preparation):
         monkeypatch.setattr(module, "cache_folder", lambda: tmp_path)
     assert jit.kernel(_double)(2) == 4
     (file,) = tmp_path.rglob(pattern)
@@ -35,4 +35,4 @@ def test_a_damaged_cache_is_rebuilt(tmp_path, monkeypatch, pattern, share):
     again = jit.kernel(_double)
     assert again(4) == 8 and again.dispatcher.stats.cache_hits
     file.write_bytes(b"")
-    assert compiling._clear_empty_files() and not file.exists()
+    assert preparation._clear_empty_files() and not file.exists()

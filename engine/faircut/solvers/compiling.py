@@ -1,162 +1,34 @@
-"""Get the kernels' machine code ready, without making anyone wait for the compiler.
-
-The first time ever, a child process compiles them, which leaves this one's GIL free. Meanwhile they run as plain
-Python, and each is swapped for its machine code as the child finishes it. The child ends with this process, and what it
-has finished stays in the cache.
-"""
+"""Which families of kernels to get ready, and when to wait for them."""
 
 from __future__ import annotations
 
-import atexit
-import contextlib
 import os
-import platform
-import sqlite3
-import threading
-import time
-from collections.abc import Callable, Iterator
-from importlib.metadata import version
-from pathlib import Path
+from collections.abc import Iterator
 
-from faircut.control import Control, Progress
-from faircut.errors import Cancelled
+from faircut.control import Control
+from faircut.solvers.flow.pivots.exercise import exercise_pivots
 from faircut.solvers.kernels.exercise import exercise_flows
-from faircut.solvers.kernels.jit import cache_folder, compiled_only, interpreting
-from faircut.solvers.shared.child import HelperFailed, stream_from_child
-
-# Calls each kernel of a family once, and yields the share that is done after each.
-Exercise = Callable[[], Iterator[float]]
-
-_POLL_SECONDS = 0.05
+from faircut.solvers.shared.preparation import is_compiled, preparation_of
 
 
 def prepare(control: Control | None = None) -> None:
     """Load the default method's kernels if they are compiled. If not, begin to compile them, and return at once."""
-    preparation = _preparation_of(exercise_flows)
-    if preparation.cached or os.environ.get("FAIRCUT_WAIT_FOR_COMPILER"):
+    if os.environ.get("FAIRCUT_WAIT_FOR_COMPILER"):
+        warm_up(control)
+    elif (preparation := preparation_of(exercise_flows, exercise_pivots)).cached:
         preparation.wait(control or Control())
 
 
 def warm_up(control: Control | None = None, *, trees: bool = False) -> None:
     """Wait for the default method's machine code, or the tree methods'. Raises `Cancelled` if stopped first."""
-    _preparation_of(exercise_trees if trees else exercise_flows).wait(control or Control())
-
-
-class _Preparation:
-    """Loads one family of kernels on a thread of its own, and has them compiled first if need be."""
-
-    def __init__(self, exercise: Exercise) -> None:
-        self._exercise, self._control, self._fraction = exercise, Control(), 0.0
-        name = exercise.__name__.removeprefix("exercise_")
-        self._marker = cache_folder() / f"{name}-{platform.python_version()}-{version('numba')}-{platform.machine()}"
-        if _clear_empty_files():
-            self._marker.unlink(missing_ok=True)
-        self.cached = self._marker.exists()
-        self._interprets = exercise is exercise_flows and not self.cached
-        if self._interprets:
-            interpreting.set()
-        self.thread = threading.Thread(target=self._run, name="Preparing the solver", daemon=True)
-        self.thread.start()
-
-    def wait(self, control: Control) -> None:
-        while self.thread.is_alive():
-            control.check()
-            if not self.cached:
-                control.report(
-                    Progress("Preparing the solver for this computer. This happens only once.", self._fraction)
-                )
-            self.thread.join(2 * _POLL_SECONDS)
-
-    def end(self) -> None:
-        self._control.stop()
-        self.thread.join()
-
-    def _run(self) -> None:
-        steps = self._exercise()
-
-        def load_next(_: object) -> None:
-            self._fraction = next(steps)
-
-        try:
-            with compiled_only(), contextlib.suppress(Cancelled):
-                if not self.cached:
-                    # If there can be no child, the steps that are left are compiled here.
-                    with contextlib.suppress(HelperFailed, OSError), _turn_to_compile(self._marker, self._control):
-                        if not self._marker.exists():
-                            stream_from_child(_compile, (self._exercise,), load_next, self._control)
-                            self._control.check()
-                            self._marker.touch()
-                for fraction in steps:
-                    self._fraction = fraction
-                    self._control.check()
-        finally:
-            if self._interprets:
-                interpreting.clear()
-
-
-_preparations: dict[Exercise, _Preparation] = {}
-_starting = threading.Lock()
-
-
-def _preparation_of(exercise: Exercise) -> _Preparation:
-    with _starting:
-        if exercise not in _preparations:
-            _preparations[exercise] = _Preparation(exercise)
-        return _preparations[exercise]
-
-
-@atexit.register
-def _end_preparations() -> None:
-    for preparation in _preparations.values():
-        preparation.end()
-
-
-def _start_afresh() -> None:
-    """A forked process has none of its parent's threads."""
-    _preparations.clear()
-    interpreting.clear()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_start_afresh)
-
-
-@contextlib.contextmanager
-def _turn_to_compile(marker: Path, control: Control) -> Iterator[None]:
-    """Wait until no other process is compiling, as a sweep's workers would all do at once.
-
-    SQLite's lock works on every system, and ends with its holder. Where there can be no lock, go ahead without.
-    """
-    with contextlib.ExitStack() as held:
-        while True:
-            control.check()
-            try:
-                database = sqlite3.connect(f"{marker}.lock", timeout=0)
-                held.callback(database.close)
-                database.execute("BEGIN EXCLUSIVE")
-                break
-            except sqlite3.Error as error:
-                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
-                    break
-            held.close()
-            time.sleep(_POLL_SECONDS)
-        yield
-
-
-def _clear_empty_files() -> bool:
-    """A power cut leaves empty files. Finding them first lets a child rebuild them."""
-    found = False
-    for file in cache_folder().rglob("*.nb[ic]"):
-        with contextlib.suppress(OSError):
-            if not file.stat().st_size:
-                file.unlink()
-                found = True
-    return found
-
-
-def _compile(send: Callable[[float], None], exercise: Exercise) -> None:
-    for fraction in exercise():
-        send(fraction)
+    control = control or Control()
+    if trees:
+        preparation_of(exercise_trees).wait(control)
+        return
+    preparation_of(exercise_flows, exercise_pivots).wait(control)
+    # Few solves need the pivots, so they are not loaded ahead.
+    if not is_compiled(exercise_pivots):
+        preparation_of(exercise_pivots).wait(control)
 
 
 def exercise_trees() -> Iterator[float]:

@@ -6,10 +6,9 @@ import numpy as np
 
 from faircut.arrays import Mask
 from faircut.solvers.flow.scaling import Scaled
-from faircut.solvers.flow.search import terminals
 from faircut.solvers.kernels.bound import prices_of
 from faircut.solvers.kernels.flow import min_cut
-from faircut.solvers.kernels.graph import DEFENDED
+from faircut.solvers.kernels.graph import DEFENDED, terminals
 from faircut.solvers.shared.instance import Instance
 from faircut.solvers.shared.meter import new_meter
 

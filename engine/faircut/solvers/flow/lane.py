@@ -17,6 +17,7 @@ class Lane:
     def __init__(self, scaled: Scaled, cut: Mask, cost: float, seed: int, meter: Ints) -> None:
         self.cut, self.cost, self.meter = cut, cost, meter
         self.search = Search(scaled.slack, scaled.scale, cost, meter)
+        self.pivots: Search | None = None
         self.recombiner = Recombiner(scaled.graph, scaled.slack, scaled.scale, seed, meter)
         self.on_step: Callable[[], None] = lambda: None
         self._recombining_credit = 0.0
@@ -24,7 +25,8 @@ class Lane:
     def adopt(self, cut: Mask, cost: float) -> None:
         if cost < self.cost:
             self.cut, self.cost = cut, cost
-            self.search.best = min(self.search.best, cost)
+            for search in filter(None, (self.search, self.pivots)):
+                search.best = min(search.best, cost)
 
     def learn_from(self, search: Search) -> None:
         """Give the recombiner a search's prices and latest relaxed cuts."""
@@ -33,12 +35,13 @@ class Lane:
         self.recombiner.learn([level.expand(cut) for level, cut in search.relaxed_cuts[-4:]])
         search.relaxed_cuts = []
 
-    def run(self, work: float, recombining: float, enough: float = -1.0) -> None:
+    def run(self, work: float, recombining: float, enough: float = -1.0, search: Search | None = None) -> None:
         """Spend about this much work, that share of it recombining; end early at `enough`, or the search's limit.
 
-        A lane that has searched all of its branches ends too, unless it is only there to recombine.
+        A lane that has searched all of its branches ends too, unless it is only there to recombine. `search` is
+        the lane's own by flows unless given.
         """
-        meter, search = self.meter, self.search
+        meter, search = self.meter, search or self.search
         end, enough = meter[WORK] + work, enough if search.limit is None else search.limit
         while meter[WORK] < end and not meter[HALT] and self.cost > enough and (recombining == 1 or not search.done):
             began = meter[WORK]

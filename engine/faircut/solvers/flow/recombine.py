@@ -14,11 +14,11 @@ import numpy as np
 
 from faircut.arrays import Floats, Ints, Mask
 from faircut.solvers.flow.scaling import Scale
-from faircut.solvers.flow.search import Search, terminals
+from faircut.solvers.flow.search import Search
 from faircut.solvers.kernels.bound import inflows, prices_of
 from faircut.solvers.kernels.fixing import agreeing
 from faircut.solvers.kernels.flow import min_cut
-from faircut.solvers.kernels.graph import CONCEDED, DEFENDED, FREE, WORK, Graph, contract
+from faircut.solvers.kernels.graph import CONCEDED, DEFENDED, FREE, WORK, Graph, contract, terminals
 from faircut.solvers.kernels.neighbourhood import frontier, outwards
 
 _FRESH_CUTS, _KEPT_CUTS = 5, 60

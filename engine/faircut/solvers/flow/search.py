@@ -5,6 +5,7 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,20 +15,13 @@ from faircut.solvers.flow.scaling import Scale
 from faircut.solvers.kernels.bound import Dual, Effort, blend, climb
 from faircut.solvers.kernels.branching import choose_node
 from faircut.solvers.kernels.fixing import close_in, inseparable
-from faircut.solvers.kernels.graph import CONCEDED, DEFENDED, HALT, WORK, Graph, contract
+from faircut.solvers.kernels.graph import CONCEDED, DEFENDED, HALT, WORK, Graph, contract, terminals
 
 _ROOT_EFFORT, _BRANCH_EFFORT = Effort(60, 0.004), Effort(12, 0.02)
 # Past the first figure branches share older flows; past the second the search goes depth first.
 _THRIFTY_BYTES, _MOST_BYTES = 100e6, 250e6
 _BRANCH_OVERHEAD_BYTES = 600
 _INTERPRETER_WORK = 8000
-
-
-def terminals(graph: Graph) -> Ints:
-    """The sides of a graph in which only the two terminals are decided."""
-    side = np.zeros(len(graph.first) - 1, np.int8)
-    side[0], side[1] = CONCEDED, DEFENDED
-    return side
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,11 +113,20 @@ class Search:
             self.step()
 
     def step(self) -> None:
-        branch = self._dive.pop() if self._dive else self.take(1)[0]
+        branch = self._next()
         if branch.bound > self.cutoff:
             return
         self.meter[WORK] += _INTERPRETER_WORK
-        children = self._explore(branch)
+        self._keep(self._explore(branch))
+
+    @property
+    def _thrifty(self) -> bool:
+        return self._bytes > _THRIFTY_BYTES
+
+    def _next(self) -> Branch:
+        return self._dive.pop() if self._dive else self.take(1)[0]
+
+    def _keep(self, children: Sequence[Branch]) -> None:
         if self._bytes > _MOST_BYTES:
             self._dive += children
         else:
@@ -189,7 +192,7 @@ class Search:
         residual, weight = branch.dual.residual, _BRANCH_OVERHEAD_BYTES + branch.side.nbytes
         if branch.level is not parent.level:
             weight += residual.nbytes + sum(array.nbytes for array in branch.level.graph)
-        elif self._bytes > _THRIFTY_BYTES:
+        elif self._thrifty:
             residual, weight = parent.dual.residual, max(weight, parent.weight // 2)
         else:
             weight += residual.nbytes

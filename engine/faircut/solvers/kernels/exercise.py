@@ -1,4 +1,4 @@
-"""Call each kernel of the default method once, so that it is compiled ahead of any solve."""
+"""Call each kernel of the search by flows once, so that it is compiled ahead of any solve."""
 
 from __future__ import annotations
 
@@ -6,10 +6,18 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from faircut.solvers.kernels import bound, branching, exploring, fixing, flow, neighbourhood, odds, packing
+from faircut.solvers.kernels import bound, branching, exploring, fixing, flow, neighbourhood, odds
 from faircut.solvers.kernels.graph import CONCEDED, DEFENDED, FREE, Graph, arcs_of, contract, measure
 from faircut.solvers.kernels.simplex import Tableau
 from faircut.solvers.kernels.wandering import Aim, Terrain
+
+
+def smallest_graph() -> Graph:
+    """The path 0 - 2 - 1, with all the mass on its middle node."""
+    first, head, twin, mass_first = (
+        np.array(ids, np.int32) for ids in ([0, 1, 2, 4], [2, 2, 0, 1], [2, 3, 0, 1], [0, 0, 0, 1])
+    )
+    return Graph(first, head, twin, np.ones(4, np.int64), mass_first, np.zeros(1, np.int32), np.ones(1))
 
 
 def exercise_flows() -> Iterator[float]:
@@ -17,17 +25,13 @@ def exercise_flows() -> Iterator[float]:
 
     Each kernel that Python calls has one line here, with the types that the solvers use. The busiest come first.
     """
-    small, meter, one = np.int32, np.zeros(2, np.int64), np.ones(1)
-    # The path 0 - 2 - 1, with all the mass on its middle node.
-    first, head, twin = np.array([0, 1, 2, 4], small), np.array([2, 2, 0, 1], small), np.array([2, 3, 0, 1], small)
-    graph = Graph(first, head, twin, np.ones(4, np.int64), np.array([0, 0, 0, 1], small), np.zeros(1, small), one)
+    graph, small, meter, one = smallest_graph(), np.int32, np.zeros(2, np.int64), np.ones(1)
     side, residual, cut = np.array([CONCEDED, DEFENDED, FREE], np.int8), graph.cost.copy(), np.arange(3) == 0
     dual = bound.Dual(residual, one.copy())
-    paths = packing.Paths(np.zeros(3), np.array([-1, 3, 0], small), np.array([0, 2, 1], small))
     bits, zero, nothing = np.ones((1, 1), np.uint8), np.zeros(1, np.int64), np.zeros(3)
     tableau = Tableau(np.zeros((1, 1)), zero, zero, np.array([1, 1, 0, 0], np.int64))
     terrain, aim = (
-        Terrain(first, head, graph.cost, np.array([1, 1, 2], np.int64), nothing, nothing),
+        Terrain(graph.first, graph.head, graph.cost, np.array([1, 1, 2], np.int64), nothing, nothing),
         Aim(1, 1.0, 1.0, 0.0, 1),
     )
     calls: list[Callable[[], object]] = [
@@ -45,9 +49,6 @@ def exercise_flows() -> Iterator[float]:
         lambda: branching.choose_node(graph, side, np.zeros(3), 1, False, meter),
         lambda: neighbourhood.outwards(graph, cut, 1),
         lambda: neighbourhood.frontier(graph, side, cut),
-        lambda: packing.shortest_paths(graph, np.array([0, 1, 0, 1]), np.ones(2), np.array([0]), meter),
-        lambda: packing.cheapest_cover(graph, one, paths),
-        lambda: packing.mass_below(graph, paths, 0, 3),
         lambda: odds.conceded(bits, zero, nothing),
         lambda: odds.best_odds(tableau, odds.Known(bits, one, nothing, zero), 0, nothing.copy(), meter),
         lambda: exploring.explore(terrain, bits, zero, zero[None, :].copy(), False, aim, zero.copy(), meter),

@@ -32,6 +32,13 @@ class Graph(NamedTuple):
     mass: np.ndarray
 
 
+def terminals(graph: Graph) -> np.ndarray:
+    """The sides of a graph in which only the two terminals are decided."""
+    side = np.zeros(len(graph.first) - 1, np.int8)
+    side[0], side[1] = CONCEDED, DEFENDED
+    return side
+
+
 @kernel
 def arcs_of(size: int, tails: np.ndarray, heads: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Lay links out as arcs. Return `first`, `head`, `twin` and each link's arc from its tail."""

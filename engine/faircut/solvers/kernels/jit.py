@@ -109,6 +109,8 @@ def _as_numba_returns(result: Any) -> Any:
 def _dispatcher_of(function: Callable[..., Any]) -> Any:
     import numba
 
+    import faircut.solvers.kernels.vector_code  # noqa: F401
+
     settings: Any = numba.config
     theirs, settings.CACHE_DIR = settings.CACHE_DIR, str(cache_folder())
     try:

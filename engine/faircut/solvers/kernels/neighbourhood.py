@@ -39,3 +39,21 @@ def frontier(graph: Graph, side: np.ndarray, cut: np.ndarray) -> np.ndarray:
                 closed += graph.cost[arc] * (cut[graph.head[arc]] != cut[node])
             shares[node] = closed / total
     return shares
+
+
+@kernel
+def fill_in(graph: Graph, labels: np.ndarray) -> None:
+    """Give each node labelled -1 the label of the nearest that has one, never passing through the two terminals."""
+    order, count = np.empty(len(labels), np.int32), 0
+    for node in range(2, len(labels)):
+        if labels[node] >= 0:
+            order[count] = node
+            count += 1
+    at = 0
+    while at < count:
+        for arc in range(graph.first[order[at]], graph.first[order[at] + 1]):
+            other = graph.head[arc]
+            if labels[other] < 0 and other > 1:
+                labels[other], order[count] = labels[order[at]], other
+                count += 1
+        at += 1

@@ -1,0 +1,1 @@
+"""A stronger bound for scattered outbreaks, and a search on it."""
