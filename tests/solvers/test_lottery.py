@@ -105,6 +105,12 @@ def test_a_chance_at_the_edge_of_the_tolerance_is_proved_either_way(chance, budg
     assert (lottery.budget, lottery.status) == (budget, "optimal")
 
 
+def test_a_bound_is_rounded_up_to_a_cost_that_merged_links_can_have():
+    network = network_of([(0, 1, 1), (0, 1, 2), (0, 2, 4), (1, 3, 5), (2, 3, 7), (3, 4, 8), (0, 5, 1), (0, 5, 2)])
+    for least in range(1, 6):
+        assert faircut.lottery(network, Goal(["0"], chance=0, protect_at_least=least)).status == "optimal"
+
+
 def test_it_prefers_few_plans_and_a_low_expected_cost():
     lottery = faircut.lottery(STAR, Goal(["0"], chance=0.5))
     assert (lottery.budget, lottery.expected_cost, lottery.probabilities) == (2, 2, (0.5, 0.5))

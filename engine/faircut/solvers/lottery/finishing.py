@@ -1,4 +1,4 @@
-"""Make the most of the cuts in hand. This runs after a Stop too, so it has a short clock of its own."""
+"""Make the most of the cuts in hand. The work is counted, so that the result repeats."""
 
 from __future__ import annotations
 
@@ -9,11 +9,14 @@ import numpy as np
 
 from faircut.arrays import Ints, Mask
 from faircut.control import Control
+from faircut.solvers.kernels.graph import WORK
 from faircut.solvers.lottery.master import CutPool, Master
 from faircut.solvers.shared.instance import Instance
 from faircut.solvers.shared.meter import halting, new_meter
 
-_FINISHING_SECONDS = 0.5
+_FINISHING_SECONDS, _MOST_WORK = 0.3, 1e8
+# What the Python around one LP takes, in the kernels' units.
+_LP_WORK = 50_000
 # Dropping a plan from a lottery is worth this much more expected cost.
 _PRICE_OF_FEWER_PLANS = 0.01
 # Keeping the promises comes first, so a cut's cost takes at most this much off its gain of 1.
@@ -30,10 +33,13 @@ def pool_for(instance: Instance) -> CutPool:
     return CutPool(instance.chances, ties, instance.cut_cost(instance.sealed()))
 
 
-def finished(pool: CutPool, best: Shares, lower_bound: float) -> tuple[list[Mask], list[float]]:
-    """Lower the budget of these odds as far as the pool allows, and then simplify them."""
+def finished(pool: CutPool, best: Shares, lower_bound: float, control: Control) -> tuple[list[Mask], list[float]]:
+    """Lower the budget of these odds as far as the pool allows, and then simplify them.
+
+    If `control` is over already, this gets a short clock of its own.
+    """
     meter = new_meter()
-    with halting([meter], Control().within(_FINISHING_SECONDS)):
+    with halting([meter], Control().within(_FINISHING_SECONDS) if control.over else control):
         finish = _Finish(pool, meter)
         best = finish.rounded(finish.simplest(finish.least_budget(best, lower_bound)))
     return list(pool.cuts(np.array(list(best)))), list(best.values())
@@ -41,7 +47,7 @@ def finished(pool: CutPool, best: Shares, lower_bound: float) -> tuple[list[Mask
 
 class _Finish:
     def __init__(self, pool: CutPool, meter: Ints) -> None:
-        self.pool, self.costs, self.master = pool, pool.costs, Master(pool, meter)
+        self.pool, self.costs, self.meter, self.master = pool, pool.costs, meter, Master(pool, meter)
 
     def least_budget(self, best: Shares, lower_bound: float) -> Shares:
         budgets = np.sort(self.costs[(lower_bound <= self.costs) & (self.costs < self.costs[list(best)].max())])
@@ -72,6 +78,9 @@ class _Finish:
 
     def _thriftiest(self, allowed: list[int]) -> Shares | None:
         """The odds of least expected cost over these cuts, if any keep the promises."""
+        self.meter[WORK] += _LP_WORK
+        if self.meter[WORK] > _MOST_WORK:
+            return None
         gains, costs = np.full(len(self.costs), -1.0), self.costs[allowed]
         gains[allowed] = 1 - _THRIFT * costs / (costs.max() or 1)
         if (odds := self.master.solve(gains)) is None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from faircut.arrays import Floats, Mask
+from faircut.control import Control
 from faircut.solvers.kernels.graph import HALT, WORK
 from faircut.solvers.lottery.columns import Columns, Effort
 from faircut.solvers.lottery.finishing import finished
@@ -54,13 +55,13 @@ class LotteryLane:
             self._hold(other.best.cuts, other.best.shares, other.best.budget)
         self._raise_bound(other.lower)
 
-    def mixture(self) -> Mixture:
+    def mixture(self, control: Control) -> Mixture:
         columns, shares = self.columns, dict[int, float]()
         for cut, share in zip(self.best.cuts, self.best.shares.tolist(), strict=True):
             number = columns.add(cut)
             shares[number] = shares.get(number, 0) + share
-        cuts, odds = finished(columns.pool, shares, np.inf if self.proved else self.limit(self.lower))
-        return Mixture([cut[columns.scaled.node_of] for cut in cuts], odds, self.lower)
+        cuts, odds = finished(columns.pool, shares, np.inf if self.proved else self.limit(self.lower), control)
+        return Mixture([cut[columns.scaled.node_of] for cut in cuts], odds, self.precision.rounded_up(self.lower))
 
     def limit(self, budget: float) -> int:
         return self.columns.scaled.scale.limit(budget)

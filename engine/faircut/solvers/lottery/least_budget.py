@@ -50,7 +50,7 @@ def solve_lottery(instance: Instance, run: Run) -> Mixture:
             control.report(Progress("Searching", None, down.best.budget, down.lower))
             _advance(down, descent, quick)
         if down.proved or control.over:
-            return down.mixture()
+            return down.mixture(control)
         up = LotteryLane(instance, 2 * run.seed + 1)
         ascent, work = ascend(up, quick), _ROUND_WORK * quick
         with ThreadPoolExecutor(1) as other_core, halting([up.meter], control):
@@ -65,7 +65,7 @@ def solve_lottery(instance: Instance, run: Run) -> Mixture:
                     _advance(down, descent, work)
                     _advance(up, ascent, work)
                 down.learn_from(up)
-    return down.mixture()
+    return down.mixture(control)
 
 
 def _advance(lane: LotteryLane, steps: Iterator[None], work: float) -> None:

@@ -61,7 +61,7 @@ def leximin_lottery(instance: Instance, regions: Mask, first: Mask, run: Run) ->
         search.work = 0
         search.climb(Control().within(_FINISHING_SECONDS))
     search.pool.chances = np.where(regions, search.chances(search.best), 0)
-    return Mixture(*finished(search.pool, search.best, 0.0), 0.0), proved
+    return Mixture(*finished(search.pool, search.best, 0.0, run.control), 0.0), proved
 
 
 class _Leximin:

@@ -46,7 +46,7 @@ def solve_tree_lottery(instance: Instance, run: Run) -> Mixture:
         f"{counted(len(trees), 'cut tree')}, times what rescaling costs and searching over budgets lose."
     )
     guarantee = Guarantee(factor, search.alpha, len(trees), summary)
-    return Mixture(*finished(search.pool, search.best, lower), lower, guarantee)
+    return Mixture(*finished(search.pool, search.best, lower, run.control), lower, guarantee)
 
 
 class _Bisection:
