@@ -25,6 +25,8 @@ _LEAST_FINE, _GREATEST_FINE = 1e-7, 10.0
 _BLEND, _BLEND_STEP, _CENTRE_STEP = 0.8, 0.4, 0.3
 # What a round's Python takes, in the kernels' units.
 _ROUND_WORK = 15_000
+# Bold walks scale the values up to between a tenth of this share of the budget and all of it.
+_BOLDEST = 0.6
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ class Columns:
         self.centre = np.bincount(graph.head[direct], graph.cost[direct], size).astype(float) * (chances > 0)
         self.pool = CutPool(chances, self.centre, float(graph.cost[direct].sum()))
         self.master, self.walker = Master(self.pool, meter, 0.5, 0.75), Walker(self.scaled, random, meter)
+        self._random = random
         self._span, self._least_fine = float(self.scaled.scale.limit(ceiling) or 1), _LEAST_FINE
 
     def add(self, cut: Mask) -> int:
@@ -97,13 +100,15 @@ class Columns:
         """Add the walks' cuts that improve the odds. Return the share of the overspend that might yet be saved."""
         pool = self.pool
         excess = np.maximum(pool.costs[odds.numbers] - budget, 0)
-        burdens = excess + pool.conceded(odds.numbers, values)
-        cuts, costs = self._walk(values, budget, odds, burdens, misses)
+        worth = pool.conceded(odds.numbers, values)
+        cuts, costs = self._walk(values, budget, odds, worth, misses)
         gainful = self._gains(costs, budget) - cuts @ odds.values > odds.rent + 10 * NOISE
         for at in np.flatnonzero(gainful).tolist():
             pool.add(cuts[at], costs[at])
         # If no cut had less burden than the least seen, every lottery would overspend by at least this.
-        floor = (np.maximum(costs - budget, 0) + cuts @ values).min(initial=burdens.min()) - values @ self.master.room
+        floor = (np.maximum(costs - budget, 0) + cuts @ values).min(
+            initial=(excess + worth).min()
+        ) - values @ self.master.room
         return float(1 - floor / (excess @ odds.shares))
 
     def _gains(self, costs: Floats | Ints, budget: int) -> Floats:
@@ -113,13 +118,16 @@ class Columns:
     def _fines(self, costs: Floats | Ints, budget: int) -> Floats:
         return np.minimum((costs - budget) / self._span + self._least_fine, _GREATEST_FINE) * (costs > budget)
 
-    def _walk(self, values: Floats, budget: int, odds: Odds, burdens: Floats, misses: int) -> tuple[Mask, Ints]:
-        """Plain walks come first. Once they miss, they begin on coarser terrain, and now and then splice."""
-        walker = self.walker
-        starts = walker.pick(odds.numbers, WALKS)
-        if misses:
-            starts[1:2] = walker.pick(np.arange(len(self.pool)), 1)
-        else:
-            starts[0] = odds.numbers[burdens.argmin()]
-        donors, coarse = odds.numbers if misses % 3 == 2 else None, misses == 1 or misses > 2
-        return walker.walk(values, budget, float(burdens.min()), self.pool.bits, starts, donors, coarse)
+    def _walk(self, values: Floats, budget: int, odds: Odds, worth: Floats, misses: int) -> tuple[Mask, Ints]:
+        """Plain walks come first, then coarse ones. If those miss too, each round tries another mix of means."""
+        walker, pool, coarse, splices, boldness = self.walker, self.pool, misses == 1, False, 1.0
+        if misses > 1:
+            coarse, splices, bold = (self._random.random(3) < 0.5).tolist()
+            if bold:
+                # Greater values make a walk readier to cross costly ground.
+                boldness = max(_BOLDEST * budget / (values.sum() or np.inf) / 10 ** self._random.random(), 1)
+        burdens = np.maximum(pool.costs[odds.numbers] - budget, 0) + boldness * worth
+        starts = walker.pick(odds.numbers, 2 * WALKS if misses > 1 else WALKS)
+        starts[0] = walker.pick(np.arange(len(pool)), 1)[0] if misses else odds.numbers[burdens.argmin()]
+        donors = odds.numbers if splices else None
+        return walker.walk(boldness * values, budget, float(burdens.min()), pool.bits, starts, donors, coarse)

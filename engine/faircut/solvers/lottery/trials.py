@@ -14,7 +14,7 @@ from faircut.solvers.lottery.pricing import Pricing
 # The share of the overspend that walks may leave unsaved: when the duals are to give a bound, and otherwise.
 _FINE, _ROUGH = 0.05, 0.4
 # Walks give up after so many idle rounds. Before a search they also idle for a share of the last search's work.
-_FEW_ROUNDS, _MANY_ROUNDS, _IDLE_SHARE = 2, 8, 0.2
+_FEW_ROUNDS, _MANY_ROUNDS, _IDLE_SHARE = 2, 8, 0.25
 # In units of a quick search's work.
 _FIRST_GLANCE, _FIRST_PROOF_WORK, _TRIAL_WORK = 2, 30, 3
 # One trial's walks may also take this share of all the work so far.
