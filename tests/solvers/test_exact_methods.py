@@ -7,6 +7,7 @@ import pytest
 import faircut
 from faircut import Goal, Group, Infeasible
 from faircut.solvers.flow import auto, most_valuable, search
+from faircut.solvers.flow.pivots import turns
 from faircut.solvers.shared import lp
 from tests.support import oracles
 from tests.support.graphs import grid_question, network_of, random_question, ties_question
@@ -86,9 +87,9 @@ LARGE_MAP_PATHS = {
     "pivots": [
         (auto, "_SOLO_WORK", 0),
         (auto, "_LEAST_ROUND_WORK", 2e4),
-        (auto, "_PIVOTS_WORK", 0),
-        (auto, "_PIVOTS_WORK_AN_ARC", 0),
-        (auto, "_FAR_AHEAD", 100),
+        (turns, "_FIRST_WORK", 0),
+        (turns, "_FIRST_WORK_AN_ARC", 0),
+        (turns, "_FAR_AHEAD", 100),
     ],
     "short of memory": [(search, "_THRIFTY_BYTES", 0), (search, "_MOST_BYTES", 3000)],
 }

@@ -15,7 +15,7 @@ import pytest
 import faircut
 from faircut import Cancelled, Control, Infeasible
 from faircut.solvers import compiling
-from faircut.solvers.flow import auto
+from faircut.solvers.flow.pivots import turns
 from faircut.solvers.kernels import jit
 from faircut.solvers.shared import preparation
 from faircut.solvers.shared.child import HelperFailed
@@ -88,7 +88,8 @@ def test_no_solve_calls_a_kernel_that_was_not_compiled_ahead():
         "Dispatcher.compile = lambda self, signature: print(self.py_func.__name__, signature) or 1 / 0;"
         "network, goal = grid_question(1, 9); faircut.solve(network, goal);"
         "faircut.best_share(network, goal, 60); faircut.lottery(*random_promises(2, 12));"
-        "auto._SOLO_WORK = auto._SOLO_WORK_AN_ARC = auto._PIVOTS_WORK = auto._PIVOTS_WORK_AN_ARC = 0;"
+        "from faircut.solvers.flow.pivots import turns;"
+        "auto._SOLO_WORK = auto._SOLO_WORK_AN_ARC = turns._FIRST_WORK = turns._FIRST_WORK_AN_ARC = 0;"
         "faircut.solve(*grid_question(2, 14, outbreaks=14))"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
@@ -154,8 +155,8 @@ def test_a_stop_while_the_pivots_compile_keeps_the_plan_so_far(new_computer, mon
 
     preparation._marker_of(compiling.exercise_flows).touch()
     new_computer(child)
-    for name in ("_PIVOTS_WORK", "_PIVOTS_WORK_AN_ARC"):
-        monkeypatch.setattr(auto, name, 0)
+    for name in ("_FIRST_WORK", "_FIRST_WORK_AN_ARC"):
+        monkeypatch.setattr(turns, name, 0)
     network, goal = grid_question(3, 30, outbreaks=40, bands=2)
     plan = faircut.solve(network, goal, control=control, time_limit=None)
     assert plan.status == "feasible" and oracles.meets(network, goal, set(plan.protected))

@@ -1,4 +1,4 @@
-"""The default method: branch and bound, recombination and the MILP, sharing one best cut on two cores.
+"""The default method: searches by flows and by pivots, recombination and the MILP, sharing one best cut on two cores.
 
 The two lanes work in rounds of counted work and exchange results only between rounds. A search that ends in a proof
 therefore ends in the same plan on any machine, however the threads were scheduled.
@@ -15,27 +15,18 @@ import numpy as np
 from faircut.arrays import Mask
 from faircut.errors import Cancelled, FairCutError
 from faircut.solvers.flow.lane import Lane
-from faircut.solvers.flow.pivots.exercise import exercise_pivots
-from faircut.solvers.flow.pivots.search import PivotSearch
+from faircut.solvers.flow.pivots.turns import PivotTurns
 from faircut.solvers.flow.scaling import Scaled
-from faircut.solvers.flow.search import Search
 from faircut.solvers.kernels.graph import HALT, WORK
 from faircut.solvers.shared.instance import Instance
 from faircut.solvers.shared.meter import halting, new_meter
 from faircut.solvers.shared.outcome import Outcome, Run
-from faircut.solvers.shared.preparation import preparation_of
 
 # A unit of work is about one arc scanned; a core does some 200 million a second.
 _SOLO_WORK, _SOLO_WORK_AN_ARC = 2e6, 250
 _LEAST_ROUND_WORK = 2e6
 _FIRST_MILP_WORK, _MILP_MOST_LINKS, _WORK_A_MILP_NODE = 2e8, 1000, 2e5
 _SHARED_BRANCHES = 64
-# Pivots begin once flows have had this much work, and this much more for each arc.
-_PIVOTS_WORK, _PIVOTS_WORK_AN_ARC = 4e7, 600
-# They then have a lane while they lead, and otherwise for this much work an arc and this share of the rounds.
-_PIVOTS_TRIAL_AN_ARC, _PIVOTS_LEAST_SHARE = 3000, 0.2
-# They have both lanes while their gap is under this share of the flows'.
-_FAR_AHEAD = 0.5
 # Once the best cost is this many times below the ceiling that costs were scaled for, scale them again.
 _RESCALE_RATIO = 2**10
 
@@ -53,10 +44,6 @@ def solve_auto(instance: Instance, run: Run, start: Outcome | None = None) -> Ou
     return outcome
 
 
-def _least_bound(searches: list[Search]) -> float:
-    return min(search.bound for search in searches)
-
-
 class _Portfolio:
     def __init__(self, instance: Instance, cut: Mask, run: Run) -> None:
         self.instance, self.run = instance, run
@@ -69,8 +56,7 @@ class _Portfolio:
         self.prover.search.start(self.scaled.graph)
         self.rescale_at = self.prover.cost / _RESCALE_RATIO if run.budget is None else -1
         self.bound, self.settled_by_bound = run.lower_bound, False
-        self.pivots: list[Search] = []
-        self.pivots_work = 0.0
+        self.pivots = PivotTurns(self.scaled, self.prover, self.improver)
         self.prover.on_step = self.improver.on_step = self._announce
 
     def _lifted(self, cut: Mask) -> tuple[Mask, float]:
@@ -79,17 +65,9 @@ class _Portfolio:
 
     @property
     def _done(self) -> bool:
-        finished = any(all(search.done for search in pair) for pair in self._pairs)
-        return self.prover.search.satisfied or finished or self.settled_by_bound
-
-    @property
-    def _flows(self) -> list[Search]:
-        return [self.prover.search, self.improver.search]
-
-    @property
-    def _pairs(self) -> list[list[Search]]:
-        """Each pair of searches, one for each lane, holds every plan that is still of interest."""
-        return [self._flows, self.pivots] if self.pivots else [self._flows]
+        search = self.prover.search
+        finished = (search.done and self.improver.search.done) or self.pivots.done
+        return search.satisfied or finished or self.settled_by_bound
 
     def solve(self) -> Outcome:
         prover, improver, arcs = self.prover, self.improver, len(self.scaled.graph.head)
@@ -102,7 +80,7 @@ class _Portfolio:
                 if spent > next_milp and len(self.instance.costs) <= _MILP_MOST_LINKS:
                     self._milp_round(other_core, spent)
                     next_milp = 4 * spent
-                elif self._pivots_due(spent):
+                elif self.pivots.due(spent):
                     self._pivot_round(other_core, work, stalled=spent > 2 * improved_at)
                 else:
                     self._round(other_core, work, stalled=spent > 2 * improved_at + 3 * work)
@@ -129,52 +107,14 @@ class _Portfolio:
             improver.cut, improver.cost = standing
         task.result()
 
-    def _pivots_due(self, spent: float) -> bool:
-        arcs = len(self.scaled.graph.head)
-        if not self.pivots:
-            return (
-                spent >= _PIVOTS_WORK + _PIVOTS_WORK_AN_ARC * arcs and self.prover.search.root_multipliers is not None
-            )
-        owed = self.pivots_work < _PIVOTS_TRIAL_AN_ARC * arcs + _PIVOTS_LEAST_SHARE * spent
-        return owed or _least_bound(self.pivots) > _least_bound(self._flows)
-
-    def _start_pivots(self) -> None:
-        multipliers = self.prover.search.root_multipliers
-        assert multipliers is not None
-        for lane in (self.prover, self.improver):
-            lane.pivots = PivotSearch(self.scaled, multipliers, lane.cost, lane.meter)
-            lane.pivots.limit = lane.search.limit
-            self.pivots.append(lane.pivots)
-        self.pivots[1].start(self.scaled.graph)
-
     def _pivot_round(self, other_core: Executor, work: float, stalled: bool) -> None:
-        """The second lane searches by pivots. The first goes on by flows, or joins it once flows are far behind."""
-        prover, improver = self.prover, self.improver
-        if not self.pivots:
-            try:
-                # They are far too slow as plain Python, and to go on without them would change the plan that is found.
-                preparation_of(exercise_pivots).wait(self.run.control.within(None, quiet=True))
-            except Cancelled:
-                prover.meter[HALT] = 1
-                return
-            self._start_pivots()
-        for branch in improver.search.take(np.inf):
-            prover.search.add(branch)
-        (first, second), cutoff = self.pivots, prover.search.cutoff
-        ahead = cutoff - _least_bound(self.pivots) < _FAR_AHEAD * (cutoff - prover.search.bound)
-        branches = sorted(first.take(np.inf) + second.take(np.inf), key=lambda branch: branch.bound)
-        # The better branch of each two goes to a lane that has none in hand, if there is one.
-        takers = [second, first] if second.done or not first.done else [first, second]
-        for at, branch in enumerate(branch for branch in branches if branch.bound <= cutoff):
-            (takers[at % 2] if ahead else second).add(branch)
-        task = other_core.submit(improver.run, work, 0, search=second)
-        if first.done:
-            prover.run(work, 0.25 if stalled else 0.6)
+        try:
+            if not self.pivots.searches:
+                self.pivots.begin(self.run.control)
+        except Cancelled:
+            self.prover.meter[HALT] = 1
         else:
-            prover.run(work, 0.15 if stalled else 0.5, search=first)
-        task.result()
-        self.pivots_work += work
-        prover.learn_from(second)
+            self.pivots.round(other_core, work, stalled)
 
     def _milp_round(self, other_core: Executor, work: float) -> None:
         """Give HiGHS a turn: its cutting planes suit goals that are more knapsack or set cover than cut."""
@@ -204,7 +144,7 @@ class _Portfolio:
         prover.adopt(improver.cut, improver.cost)
         improver.adopt(prover.cut, prover.cost)
         improver.learn_from(prover.search)
-        searched = self.scaled.scale.bound(max(map(_least_bound, self._pairs)))
+        searched = self.scaled.scale.bound(max(min(prover.search.bound, improver.search.bound), self.pivots.bound))
         self.bound = max(self.bound, searched)
         if self.bound > searched:
             self.settled_by_bound = self.run.settled(self.instance, Outcome(self._best_cut(), self.bound))

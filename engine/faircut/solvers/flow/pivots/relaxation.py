@@ -31,7 +31,7 @@ from faircut.solvers.kernels.vectors import table
 # A link is as stiff as it is dear, between this share of the typical link's cost and this share of a plan's.
 _SOFTEST, _STIFFEST = 0.01, 0.02
 # A link with this much of its cost to spare is unlikely to close, and is made this many times stiffer.
-_AMPLE_SPARE, _STIFFENING = 1 / 3, 6.0
+_AMPLE_SPARE, _STIFFENING = 1 / 3, 12.0
 # What a certificate and new step sizes cost, in steps.
 _CHECK_STEPS, _CHECK_OVERHEAD_WORK = 8, 250_000
 
