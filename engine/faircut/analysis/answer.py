@@ -8,11 +8,12 @@ from typing import Any
 from faircut.analysis.alternatives import Alternatives, alternatives
 from faircut.analysis.backup import Backup, backup_line
 from faircut.analysis.budget import BestShare, best_share
-from faircut.analysis.chances import BestChances, best_chances, without_promises
+from faircut.analysis.chances import BestChances, best_chances
 from faircut.analysis.fairness import Comparison, price_of_fairness
 from faircut.analysis.next_steps import DEFAULT_STEPS, Step, next_steps
 from faircut.control import Control
 from faircut.model import Goal, Lottery, Network, Plan, Settings
+from faircut.model.goal import without_promises
 from faircut.solvers.api import lottery, solve
 
 

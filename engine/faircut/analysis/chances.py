@@ -12,6 +12,7 @@ from faircut.control import Control
 from faircut.errors import MethodError
 from faircut.model import Goal, Locks, Lottery, Network
 from faircut.model.feasibility import check_feasible
+from faircut.model.goal import without_promises
 from faircut.model.problem import compile_lottery_goal
 from faircut.model.settings import DEFAULT_EPSILON, DEFAULT_TIME_LIMIT
 from faircut.solvers.api import cut_within, prepare_run
@@ -32,10 +33,6 @@ class BestChances:
         """The lottery's keys and one more. The status speaks of the chances, not of the lottery's own budget."""
         status = "optimal" if self.proved else "feasible"
         return self.lottery.to_json() | {"status": status, "allowed_budget": json_number(self.budget)}
-
-
-def without_promises(goal: Goal) -> Goal:
-    return replace(goal, chance=0, chance_column=None, chance_for={})
 
 
 def best_chances(

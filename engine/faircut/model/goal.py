@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from faircut.model.labels import region_labels
 from faircut.model.network import Network
@@ -99,3 +99,7 @@ def noun_for(*columns: str) -> str:
     """What to call the groups that these columns make: "every country" reads well, but "every ISO3" does not."""
     word = columns[0].strip().lower() if len(columns) == 1 else ""
     return word if word in _GROUP_NOUNS else "group"
+
+
+def without_promises(goal: Goal) -> Goal:
+    return replace(goal, chance=0, chance_column=None, chance_for={})

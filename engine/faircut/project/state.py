@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from faircut.analysis.answer import Answer
-from faircut.analysis.chances import without_promises
 from faircut.analysis.curve import CurvePoint
 from faircut.analysis.sweep import Sweep
 from faircut.atlas.atlas import Atlas
 from faircut.errors import InputError
 from faircut.model import Goal, Network, Plan, Settings
+from faircut.model.goal import without_promises
 from faircut.project.carrying import Carrier
 from faircut.project.kept import KeptResult
 from faircut.project.sketch import Sketch

@@ -70,26 +70,34 @@ def solve_problem(
     run, solver = prepare_run(SOLVE_METHODS, method, time_limit, seed, epsilon, control)
     judge = Judge(problem, sealed, method, epsilon if method == "tree-lp" else 0)
     instance = judge.instance
-    search = watched(run.control, gap, "plan") if method in EXACT_METHODS else run.control
-    searching = Reporter(search, judge, "Searching", gap if method in EXACT_METHODS else 0)
-    start = instance.cut_of(known.exposed) if known else None
-    if easier and method in EXACT_METHODS:
+    run = replace(run, start=instance.cut_of(known.exposed) if known else None)
+    if method not in EXACT_METHODS:
+        outcome = _search(solver, judge, run, 0)
+        return replace(judge.plan(outcome.cut, outcome.lower_bound), guarantee=outcome.guarantee)
+    if easier:
         run = replace(run, lower_bound=easier.lower_bound)
         if instance.allows(cut := instance.cut_of(easier.exposed)):
             if easier.protects_most:
                 return replace(judge.plan(cut, easier.lower_bound), protects_most=True)
-            start = cut if known is None or easier.cost < known.cost else start
-    if interpreting.is_set():  # The first step may take seconds.
-        searching.announce(replace(run, start=start).first_cut(instance), 0.0)
-    outcome = _trivial_outcome(instance, run) or solver(
-        instance, replace(run, control=search, announce=searching.announce, start=start)
-    )
-    if method not in EXACT_METHODS:
-        return replace(judge.plan(outcome.cut, outcome.lower_bound), guarantee=outcome.guarantee)
+            if known is None or easier.cost < known.cost:
+                run = replace(run, start=cut)
+    outcome = _search(solver, judge, replace(run, control=watched(run.control, gap, "plan")), gap)
+    return _best_of_the_cheapest(judge, outcome, run)
 
+
+def _search(solver: Solver, judge: Judge, run: Run, gap: float) -> Outcome:
+    instance, searching = judge.instance, Reporter(run.control, judge, "Searching", gap)
+    if interpreting.is_set():  # The first step may take seconds.
+        searching.announce(run.first_cut(instance), 0.0)
+    return _trivial_outcome(instance, run) or solver(instance, replace(run, announce=searching.announce))
+
+
+def _best_of_the_cheapest(judge: Judge, outcome: Outcome, run: Run) -> Plan:
+    """Protect more at no more cost: by a search if the cost is proved, and otherwise by what comes free."""
     from faircut.solvers.flow.free_ground import with_free_ground
     from faircut.solvers.flow.most_valuable import most_protective
 
+    instance = judge.instance
     if not run.settled(instance, outcome):
         return judge.plan(with_free_ground(instance, outcome.cut), outcome.lower_bound)
     widening = Reporter(run.control, judge, "Looking for a plan as cheap that protects more")

@@ -14,6 +14,7 @@ from faircut.errors import Infeasible, InputError
 from faircut.model import Goal, Guarantee, Network, Plan
 from faircut.model.evaluator import contain
 from faircut.model.feasibility import check_feasible
+from faircut.model.goal import without_promises
 from faircut.model.problem import compile_lottery_goal
 from faircut.model.settings import DEFAULT_EPSILON
 from faircut.solvers.api import check_settings
@@ -51,7 +52,7 @@ def aux_cut(
     check_settings(None, seed, epsilon)
     if not 0 < budget < math.inf or not all(0 <= value < math.inf for value in values.values()):
         raise InputError("AuxCut needs a budget above zero, and values of zero or more.")
-    problem = compile_lottery_goal(network, replace(goal, chance=0, chance_column=None, chance_for={}))
+    problem = compile_lottery_goal(network, without_promises(goal))
     sealed = check_feasible(problem)
     worth = np.zeros(network.node_count)
     worth[network.positions(values, "The table of values")] = list(values.values())

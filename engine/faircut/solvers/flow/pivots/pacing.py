@@ -18,7 +18,7 @@ from faircut.solvers.kernels.pivoting import Duals, Metric
 from faircut.solvers.kernels.vectors import WIDTH, table
 
 # The steps of the outbreak's flow and of each pivot's, for a link of stiffness 1.
-_FLOW_STEP, _PIVOT_STEP = 8.0, 0.15
+_FLOW_STEP, _PIVOT_STEP = 12.0, 0.15
 # The multipliers' share of the metric, and a floor's weight beside a demand's.
 _SHARE, _FLOOR_WEIGHT = 0.4, 0.6
 

@@ -17,11 +17,13 @@ from faircut.solvers.kernels.neighbourhood import fill_in
 
 # Groups lie apart if this share of their worth is in one connected piece each, where no other group is worth more.
 _APART = 0.6
+# All groups together are taken to be worth this many plans. That sizes the steps of their floors.
+_TOTAL_WORTH = 3
 
 
 @dataclass(frozen=True)
 class Masses:
-    """The entries of mass that can still break a demand, scaled by their groups' worth so that all sum to about 1."""
+    """The entries of mass that can still break a demand, and each group's room, times the groups' worth."""
 
     node: Ints
     group: Ints
@@ -61,7 +63,7 @@ def worth_of_groups(graph: Graph, multipliers: Floats) -> Floats:
     by_count = counts / max(counts.sum(), 1) / np.where(totals > 0, totals, 1)
     priced = (multipliers * totals).sum()
     worth = (by_count + multipliers / priced) / 2 if priced > 0 else by_count
-    return np.asarray(worth)
+    return np.asarray(_TOTAL_WORTH * worth)
 
 
 @dataclass(frozen=True)
