@@ -36,7 +36,7 @@ from faircut.text import percent
 _LEAST_WORK, _WORK_A_LINK = 1e6, 300
 # A much smaller dual than the greatest is too near the LP's noise to show that its node cannot rise.
 _TELLING_DUAL = 1e-3
-_FINISHING_SECONDS = 0.3
+_FINISHING_SECONDS, _MOST_SHARED = 0.3, 12
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,7 @@ def leximin_lottery(instance: Instance, regions: Mask, first: Mask, run: Run) ->
     if not proved:
         search.work = 0
         search.climb(Control().within(_FINISHING_SECONDS))
+        search.share_out()
     search.pool.chances = np.where(regions, search.chances(search.best), 0)
     return Mixture(*finished(search.pool, search.best, 0.0, run.control), 0.0), proved
 
@@ -101,6 +102,16 @@ class _Leximin:
         # A proved pass ends on the best odds, whatever rounding makes of earlier ones.
         self.best = latest if proved else self.best
         return proved
+
+    def share_out(self) -> None:
+        """While the least chance is 0 the LP is indifferent, so try equal odds for a few cuts that protect the most."""
+        protected, chosen = ~self.pool.cuts(np.array(self.numbers)) & self.regions, list[int]()
+        while protected.any() and len(chosen) < _MOST_SHARED:
+            at = int(protected.sum(axis=1).argmax())
+            chosen.append(self.numbers[at])
+            protected &= ~protected[at]
+        if chosen:
+            self._keep(dict.fromkeys(chosen, 1 / len(chosen)))
 
     def _keep(self, probabilities: dict[int, float]) -> None:
         """Hold on to the better lottery in the leximin order, for when the time runs out."""
@@ -157,6 +168,9 @@ class _Leximin:
     def _walk(self, best: _Round, least: float, coarse: bool) -> set[int]:
         """The numbers of any cuts that walks find, which seem within the budget and concede less than `least`."""
         scaled, used = self.scaled, self.pool.cuts(np.array(list(best.probabilities)))
+        if best.level < CHANCE_TOLERANCE:
+            # Walks keep to a cut's border, so open one around a node that no plan protects yet.
+            used[:, self.walker.pick(np.flatnonzero(best.duals), 1)] = False
         bits, numbers = packed(np.array([scaled.lift(cut) for cut in used])), np.arange(len(used))
         # The values add up to 1, which is the least scaled cost, so no value is worth going over the budget for.
         values = np.bincount(scaled.node_of, best.duals, len(scaled.graph.first) - 1).astype(float)
