@@ -1,4 +1,5 @@
 import hashlib
+import itertools
 import math
 from collections import Counter
 from dataclasses import replace
@@ -9,9 +10,11 @@ import pytest
 import faircut
 from faircut import Goal, Group, Infeasible, InputError
 from faircut.model.lottery import draw_index
+from faircut.model.problem import compile_lottery_goal
 from faircut.solvers.lottery import lane, least_budget, trials
 from faircut.solvers.lottery.pricing import Pricing
 from faircut.solvers.lottery.walking import Walker
+from faircut.solvers.shared.instance import reduce_problem
 from tests.support import oracles
 from tests.support.graphs import grid_question, network_of, random_promises
 
@@ -109,6 +112,24 @@ def test_a_bound_is_rounded_up_to_a_cost_that_merged_links_can_have():
     network = network_of([(0, 1, 1), (0, 1, 2), (0, 2, 4), (1, 3, 5), (2, 3, 7), (3, 4, 8), (0, 5, 1), (0, 5, 2)])
     for least in range(1, 6):
         assert faircut.lottery(network, Goal(["0"], chance=0, protect_at_least=least)).status == "optimal"
+
+
+@pytest.mark.parametrize(("count", "chance", "conceded"), [(9, 0.5, 4), (7, 0.3, 4), (10, 0.3, 7), (10, 0.7, 3)])
+def test_whole_values_round_the_slack_down_and_no_further(count, chance, conceded):
+    network = network_of([(0, leaf + 1, 100) for leaf in range(count)])
+    search = lane.LotteryLane(reduce_problem(compile_lottery_goal(network, Goal(["0"], chance=chance))), 0)
+    pricing = search.pricing(search.columns.centre)
+    pricing.search.step()
+    assert pricing.bound == 100 * (count - conceded)
+    assert faircut.lottery(network, Goal(["0"], chance=chance)).budget == pricing.bound
+
+
+def test_a_budget_lottery_that_ends_at_a_least_chance_of_nothing_still_protects_what_it_can():
+    network, goal = grid_question(1, 30, outbreaks=25)
+    control = faircut.Control(lambda progress: control.stop() if next(reports) == 3 else None)
+    goal, reports = Goal(goal.outbreak), itertools.count()
+    lottery = faircut.best_chances(network, goal, 500, control=control, time_limit=None).lottery
+    assert 0 < lottery.budget <= 500 and lottery.protection_chances().any()
 
 
 def test_it_prefers_few_plans_and_a_low_expected_cost():

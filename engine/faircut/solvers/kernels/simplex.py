@@ -45,7 +45,7 @@ def pivot(tableau: Tableau, row: int, column: int, meter: np.ndarray) -> None:
                     changed[at] -= factor * line[at]
     basic[row], outside[column] = outside[column], basic[row]
     counts[PIVOTS] += 1
-    meter[WORK] += rows * (columns + 30) // 12 + 20
+    meter[WORK] += rows * (columns + 30) // 4 + 20
 
 
 @kernel

@@ -12,7 +12,7 @@ from faircut.control import Control
 from faircut.solvers.kernels.graph import HALT, WORK
 from faircut.solvers.lottery.columns import Columns, Effort
 from faircut.solvers.lottery.finishing import finished
-from faircut.solvers.lottery.master import Odds
+from faircut.solvers.lottery.master import Odds, value_slack
 from faircut.solvers.lottery.pricing import Pricing
 from faircut.solvers.shared.instance import Instance
 from faircut.solvers.shared.meter import new_meter
@@ -22,6 +22,8 @@ _MOST_CUTS = 4000
 _SLICE_WORK = 2e5
 # Once a search has found a cut, it goes on for this share of the work that that took.
 _ENCORE = 0.5
+# Whole values go up to the first figure, and pay only where rounding takes the second share of them off the slack.
+_GREATEST_WHOLE, _LEAST_ROUNDING = 6, 0.005
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,16 @@ class LotteryLane:
         return next((values for values in (centre, (centre + duals) / 2, duals) if self.refutes(values, budget)), None)
 
     def pricing(self, values: Floats) -> Pricing:
+        """Begin a search with these values, or with small whole numbers near them that could prove as much."""
         columns, seed = self.columns, int(self._random.integers(2**32))
+        values = values / (values.sum() or 1)
+        enough = min(columns.potential(values), self.limit(self.best.saving) + 1)
+        for greatest in range(1, _GREATEST_WHOLE + 1):
+            whole: Floats = np.round(values * greatest / (values.max() or 1))
+            rounding = value_slack(columns.pool.chances, whole) % 1
+            if rounding > _LEAST_ROUNDING * whole.sum() and columns.potential(whole) >= enough:
+                values = whole
+                break
         hints = self.best.cuts if self.odds is None else columns.pool.cuts(self.odds.numbers)
         pricing = Pricing(columns.scaled, columns.pool.chances, values, hints, seed, self.meter)
         pricing.look_below(columns.potential(values))

@@ -3,10 +3,14 @@
 Give the nodes any values. A lottery that keeps its promises protects `values . chances` on average, so one of its
 plans protects at least that. The cheapest such plan is a DemFairCut with one more group, and its cost is a lower
 bound on the budget.
+
+Where the values are whole numbers, so is what any cut concedes, and the slack can be rounded down. That can be worth
+more than any branching: with nine equal neighbours and even odds, the relaxation may concede four of them, not 4.5.
 """
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -25,9 +29,11 @@ class Pricing:
     """One search, which can be run on a little at a time. `values`, `chances` and cuts are by the graph's nodes."""
 
     def __init__(self, scaled: Scaled, chances: Floats, values: Floats, hints: Mask, seed: int, meter: Ints) -> None:
-        self.values, self.spent = values / (values.sum() or 1), 0
+        self.values, self.spent, slack = values, 0, value_slack(chances, values)
+        if (values == np.round(values)).all():
+            slack = math.floor(slack)
         nodes = np.arange(len(values))
-        self._scaled = replace(scaled, node_of=nodes).valuing(self.values, value_slack(chances, self.values))
+        self._scaled = replace(scaled, node_of=nodes).valuing(values, slack)
         self._lane = lane = Lane(self._scaled, nodes == 0, scaled.cost(nodes == 0), seed, meter)
         self.search, self._found = lane.search.start(self._scaled.graph), [lane.cut]
         lane.recombiner.learn(list(hints))

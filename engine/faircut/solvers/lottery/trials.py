@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from faircut.arrays import Floats
 from faircut.solvers.kernels.graph import WORK
 from faircut.solvers.lottery.columns import Effort
 from faircut.solvers.lottery.lane import LotteryLane
@@ -36,7 +35,6 @@ class Descent:
 
     def __init__(self, lane: LotteryLane, quick: float) -> None:
         self.lane, self.quick = lane, quick
-        self._ties: Floats | None = lane.columns.centre
         self._proof: Pricing | None = None
         self._proof_work, self._idle_work, self._next_glance = _FIRST_PROOF_WORK * quick, 0.0, _FIRST_GLANCE * quick
 
@@ -61,15 +59,13 @@ class Descent:
 
     def _ties_hold(self) -> bool:
         """Whether the first values, each node's links to the outbreak, could still give the proof. They often do."""
-        if self._ties is not None and not self.lane.refutes(self._ties, self.lane.best.saving):
-            self._ties = None
-        return self._ties is not None
+        return self.lane.refutes(self.lane.columns.pool.ties, self.lane.best.saving)
 
     def _prove(self) -> Iterator[None]:
         """A search goes on from where it was for as long as its values could still give the proof."""
         lane, budget, began = self.lane, self.lane.best.saving, self.lane.meter[WORK]
         if not self._proof or self._proof.search.done or not lane.refutes(self._proof.values, budget):
-            values = self._ties if self._ties_hold() else lane.refuting_values(budget)
+            values = lane.columns.pool.ties if self._ties_hold() else lane.refuting_values(budget)
             if values is None:
                 lane.columns.loosen()
                 return
