@@ -100,7 +100,7 @@ class LotteryLane:
         values = values / (values.sum() or 1)
         enough = min(columns.potential(values), self.limit(self.best.saving) + 1)
         for greatest in range(1, _GREATEST_WHOLE + 1):
-            whole: Floats = np.round(values * greatest / (values.max() or 1))
+            whole = np.round(values * greatest / (values.max() or 1)).astype(float)
             rounding = value_slack(columns.pool.chances, whole) % 1
             if rounding > _LEAST_ROUNDING * whole.sum() and columns.potential(whole) >= enough:
                 values = whole
