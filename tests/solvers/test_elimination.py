@@ -6,6 +6,7 @@ import pytest
 
 from faircut.solvers.flow.pivots.laplacian import Laplacian
 from faircut.solvers.kernels import elimination, jit
+from faircut.solvers.kernels.graph import HALT, WORK
 from faircut.solvers.kernels.vectors import WIDTH, every, exceeds, larger, put, row, smaller, table, total
 from faircut.solvers.shared.meter import new_meter
 
@@ -45,6 +46,23 @@ def test_a_graph_that_would_fill_in_gets_a_small_factor_that_is_never_softer(mon
     factor, matrix = system(0, 150, 500)
     ratios = np.linalg.eigvals(inverse_by(factor) @ matrix).real
     assert len(factor.later) <= 1000 and 0 < ratios.min() < 0.9 and ratios.max() <= 1 + 1e-9
+
+
+def test_hubs_are_left_for_last_at_no_more_work_than_their_links():
+    size, meter = 9000, new_meter()
+    ring = np.arange(2, size)
+    tails, heads = np.concatenate([ring % 2, ring[:-1]]), np.concatenate([ring, ring[1:]])
+    laplacian = Laplacian.of(tails, heads, np.ones(size), meter)
+    assert meter[WORK] < 100 * size and not np.diff(laplacian.first)[laplacian.place[:2]].any()
+    loads = np.ones(size)
+    elimination.solve(laplacian.factor(np.ones(len(tails)), meter), loads)
+    assert (loads > 0).all() and 0.1 < loads.mean() <= 1
+
+
+def test_a_halt_ends_the_elimination():
+    meter = new_meter()
+    meter[HALT] = 1
+    assert not len(Laplacian.of(np.arange(9), np.arange(1, 10), np.ones(10), meter).later)
 
 
 def mixed(vectors):

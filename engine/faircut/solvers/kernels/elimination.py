@@ -11,12 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faircut.solvers.kernels.graph import WORK
+from faircut.solvers.kernels.graph import HALT, WORK
 from faircut.solvers.kernels.jit import kernel
 from faircut.solvers.kernels.vectors import every, put, row
 
 # Elimination stops where it would add more than this many entries for each arc, beyond a start that any graph may have.
 _ENTRIES_AN_ARC, _FREE_ENTRIES = 6, 200_000
+# A node with more neighbours is a hub. It is never eliminated, since keeping its list would take quadratic time.
+_MOST_NEIGHBOURS = 2000
 
 
 class Factor(NamedTuple):
@@ -34,7 +36,7 @@ def _eliminate(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Return the order, and each node's neighbours when its turn came, as a start and a count in one list.
 
-    The nodes that are left when there is no more room have no neighbours.
+    The nodes that are left when there is no more room, or on a halt, have no neighbours.
     """
     size, used, entries = len(first) - 1, len(head), _ENTRIES_AN_ARC * len(head) + _FREE_ENTRIES
     start, count, room = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size, np.int64)
@@ -54,13 +56,15 @@ def _eliminate(
         order[done], gone[node], own, wanted = node, True, start[node], 0
         done += 1
         for at in range(own, own + degree):
-            wanted += 2 * (count[pool[at]] + degree)
+            wanted += 2 * (min(count[pool[at]], _MOST_NEIGHBOURS) + degree)
         entries -= degree
-        if entries < 0 or used + wanted > len(pool):
+        if entries < 0 or used + wanted > len(pool) or degree > _MOST_NEIGHBOURS or meter[HALT]:
             entries, count[node] = -1, 0
             continue
         for at in range(own, own + degree):
             other = pool[at]
+            if count[other] > _MOST_NEIGHBOURS:
+                continue
             begin, end, stamp = start[other], start[other] + count[other], stamp + 1
             if count[other] + degree - 2 > room[other]:
                 start[other], room[other] = used, 2 * (count[other] + degree)
