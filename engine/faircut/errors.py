@@ -41,7 +41,10 @@ class Shortfall:
 
 
 class Infeasible(FairCutError):
-    """No plan can meet the goal. `regions` and `links` are the locks or promises at fault."""
+    """No plan can meet the goal. `regions` and `links` are the locks or promises at fault.
+
+    `proved` is false only where a search within a budget ran out of time, so that a plan may yet exist.
+    """
 
     def __init__(
         self,
@@ -49,11 +52,13 @@ class Infeasible(FairCutError):
         shortfalls: tuple[Shortfall, ...] = (),
         regions: tuple[str, ...] = (),
         links: tuple[int, ...] = (),
+        proved: bool = True,
     ) -> None:
         super().__init__(message)
         self.shortfalls = shortfalls
         self.regions = regions
         self.links = links
+        self.proved = proved
 
 
 class Undecided(InputError):

@@ -108,5 +108,6 @@ def nothing_fits(budget: float, refuted: bool, demand: str) -> Infeasible:
         return Infeasible(f"No plan within a budget of {amount(budget)} {demand}. Raise the budget, or ask for less.")
     return Infeasible(
         f"The search ended before it found a plan within a budget of {amount(budget)} that {demand}. "
-        "One may exist: allow more time."
+        "One may exist: allow more time.",
+        proved=False,
     )
