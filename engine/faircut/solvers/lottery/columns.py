@@ -15,7 +15,7 @@ from faircut.arrays import Floats, Ints, Mask
 from faircut.solvers.flow.scaling import Scaled
 from faircut.solvers.kernels.graph import WORK
 from faircut.solvers.kernels.simplex import NOISE
-from faircut.solvers.lottery.master import CutPool, Master, Odds, value_slack
+from faircut.solvers.lottery.master import CutPool, Master, Odds, dot, value_slack
 from faircut.solvers.lottery.walking import WALKS, Walker
 from faircut.solvers.shared.instance import Instance
 
@@ -25,8 +25,8 @@ _LEAST_FINE, _GREATEST_FINE = 1e-7, 10.0
 _BLEND, _BLEND_STEP, _CENTRE_STEP = 0.8, 0.4, 0.3
 # What a round's Python takes, in the kernels' units.
 _ROUND_WORK = 15_000
-# Bold walks scale the values up to between a tenth of this share of the budget and all of it.
-_BOLDEST = 0.6
+# Bold walks scale the values up to this share of the budget, divided by one of the restraints.
+_BOLDEST, _RESTRAINTS = 0.6, (1, 2, 4, 8)
 
 
 @dataclass(frozen=True)
@@ -102,14 +102,14 @@ class Columns:
         excess = np.maximum(pool.costs[odds.numbers] - budget, 0)
         worth = pool.conceded(odds.numbers, values)
         cuts, costs = self._walk(values, budget, odds, worth, misses)
-        gainful = self._gains(costs, budget) - cuts @ odds.values > odds.rent + 10 * NOISE
+        gainful = self._gains(costs, budget) - dot(cuts, odds.values) > odds.rent + 10 * NOISE
         for at in np.flatnonzero(gainful).tolist():
             pool.add(cuts[at], costs[at])
         # If no cut had less burden than the least seen, every lottery would overspend by at least this.
-        floor = (np.maximum(costs - budget, 0) + cuts @ values).min(
-            initial=(excess + worth).min()
-        ) - values @ self.master.room
-        return float(1 - floor / (excess @ odds.shares))
+        floor = (np.maximum(costs - budget, 0) + dot(cuts, values)).min(initial=(excess + worth).min()) - dot(
+            values, self.master.room
+        )
+        return float(1 - floor / dot(excess, odds.shares))
 
     def _gains(self, costs: Floats | Ints, budget: int) -> Floats:
         """What each cut saves of the fine for sealing off."""
@@ -125,7 +125,7 @@ class Columns:
             coarse, splices, bold = (self._random.random(3) < 0.5).tolist()
             if bold:
                 # Greater values make a walk readier to cross costly ground.
-                boldness = max(_BOLDEST * budget / (values.sum() or np.inf) / 10 ** self._random.random(), 1)
+                boldness = max(_BOLDEST * budget / (values.sum() or np.inf) / self._random.choice(_RESTRAINTS), 1)
         burdens = np.maximum(pool.costs[odds.numbers] - budget, 0) + boldness * worth
         starts = walker.pick(odds.numbers, 2 * WALKS if misses > 1 else WALKS)
         starts[0] = walker.pick(np.arange(len(pool)), 1)[0] if misses else odds.numbers[burdens.argmin()]

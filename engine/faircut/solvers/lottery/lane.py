@@ -12,7 +12,7 @@ from faircut.control import Control
 from faircut.solvers.kernels.graph import HALT, WORK
 from faircut.solvers.lottery.columns import Columns, Effort
 from faircut.solvers.lottery.finishing import finished
-from faircut.solvers.lottery.master import Odds, value_slack
+from faircut.solvers.lottery.master import Odds, dot, value_slack
 from faircut.solvers.lottery.pricing import Pricing
 from faircut.solvers.shared.instance import Instance
 from faircut.solvers.shared.meter import new_meter
@@ -80,7 +80,7 @@ class LotteryLane:
         costs = columns.pool.costs[odds.numbers]
         if not (over := costs > limit).any():
             return 0.0
-        mean = max(costs[over] @ odds.shares[over] / odds.shares[over].sum(), costs[over].min())
+        mean = max(float(dot(costs[over], odds.shares[over])) / odds.shares[over].sum(), costs[over].min())
         return self.precision.rounded_up(float(mean * columns.scaled.scale.grain))
 
     def refutes(self, values: Floats, budget: float) -> bool:

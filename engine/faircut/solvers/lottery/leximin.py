@@ -25,7 +25,7 @@ from faircut.solvers.flow.most_valuable import ValueSearch
 from faircut.solvers.flow.scaling import Scaled
 from faircut.solvers.kernels.graph import WORK
 from faircut.solvers.lottery.finishing import finished, pool_for
-from faircut.solvers.lottery.master import packed
+from faircut.solvers.lottery.master import dot, packed
 from faircut.solvers.lottery.walking import WALKS, Walker
 from faircut.solvers.shared.instance import Instance
 from faircut.solvers.shared.lp import GrowingProgram
@@ -77,7 +77,7 @@ class _Leximin:
         self.work = max(_LEAST_WORK, _WORK_A_LINK * len(instance.costs))
 
     def chances(self, probabilities: dict[int, float]) -> Floats:
-        conceded = np.array(list(probabilities.values())) @ self.pool.cuts(np.array(list(probabilities)))
+        conceded = dot(self.pool.cuts(np.array(list(probabilities))).T, np.array(list(probabilities.values())))
         return np.clip(1 - conceded, 0, 1)
 
     def climb(self, control: Control) -> bool:
@@ -176,7 +176,7 @@ class _Leximin:
         values = np.bincount(scaled.node_of, best.duals, len(scaled.graph.first) - 1).astype(float)
         limit, starts = scaled.scale.limit(min(self.budget, self.pool.costs[0])), self.walker.pick(numbers, WALKS)
         cuts, costs = self.walker.walk(values, limit, least, bits, starts, numbers if coarse else None, coarse)
-        better = cuts[(costs <= limit) & (cuts @ values < least - 10 * CHANCE_TOLERANCE)]
+        better = cuts[(costs <= limit) & (dot(cuts, values) < least - 10 * CHANCE_TOLERANCE)]
         return {self._add(nearest_cut(scaled, cut)[scaled.node_of]) for cut in better}
 
     def _add(self, cut: Mask) -> int:

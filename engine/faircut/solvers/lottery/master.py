@@ -19,6 +19,11 @@ MOST_MISSED = 1.001 * CHANCE_TOLERANCE
 _GOLDEN_RATIO = 0.6180339887498949
 
 
+def dot(rows: Floats | Mask, weights: Floats) -> Floats:
+    """As `rows @ weights`, whose rounding depends on the machine and would steer the search differently on each."""
+    return np.asarray((rows * weights).sum(axis=-1))
+
+
 def packed(cuts: Mask) -> Ints:
     return np.packbits(cuts, axis=-1, bitorder="little")
 
@@ -58,12 +63,12 @@ class CutPool:
         return conceded(self.bits, numbers, values)
 
     def keeps_promises(self, numbers: Ints, shares: Floats) -> bool:
-        return bool((shares @ self.cuts(numbers) <= 1 - self.chances + MOST_MISSED).all())
+        return bool((dot(self.cuts(numbers).T, shares) <= 1 - self.chances + MOST_MISSED).all())
 
 
 def value_slack(chances: Floats, values: Floats) -> float:
     """The most value that a lottery can concede on average, if it misses every promise by as much as is allowed."""
-    return float(values @ (1 - chances) + MOST_MISSED * values.sum())
+    return float(dot(values, 1 - chances) + MOST_MISSED * values.sum())
 
 
 @dataclass(frozen=True)
