@@ -1,4 +1,4 @@
-"""Call each kernel of the search by flows once, so that it is compiled ahead of any solve."""
+"""Call each kernel of the search by flows and of the lottery once, so that it is compiled ahead of any solve."""
 
 from __future__ import annotations
 
