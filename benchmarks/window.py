@@ -141,5 +141,7 @@ def run(args: Namespace) -> None:
         )
         for path in paths:
             _measure(window, path)
+        # Otherwise closing asks whether to save the result, and no one is there to answer.
+        window.document.mark_saved(window.document.project, paths[-1])
         window.close()
         application.quit()
